@@ -1,14 +1,19 @@
 import { once } from 'node:events';
 import { expect } from 'chai';
 import express from 'express';
-import { defineBean } from 'haricot';
+import { defineBean, run } from 'haricot';
 import { auditRoutes, trace } from 'haricot/security/inspect';
+import { mockSecurity } from 'haricot/security/test';
 import { Middleware, WebServer } from 'haricot/web';
 import { Captchas } from '../../../samples/api/captcha/captchas.js';
+import { Twin } from '../../../samples/shared-sessions/twin.js';
 import { Accounts } from '../../../samples/sqlite-users/accounts.js';
+import { NotesApp } from '../../../samples/testing/notes-app.js';
 import { TAKE_OVER } from '../../../src/context/take-over.js';
 import { ON_LOOPBACK } from '../../support/app-process.js';
 import { Browser } from '../../support/browser.js';
+import { useDirectory } from '../../support/directory.js';
+import { useRedis } from '../../support/services.js';
 
 /** Stands right behind security, and tells a real request that it got there. */
 const marker = defineBean(
@@ -20,14 +25,20 @@ const marker = defineBean(
   { name: 'marker' },
 );
 
+/** The real twin would start this process a second time. */
+class NoTwin extends Twin {
+  override start() {}
+}
+const withoutTwin = (source) => (source === Twin ? defineBean(Twin, () => new NoTwin(0, undefined)) : source);
+
 /** Runs the sample's own entry file in this process. */
-async function start(name: string, args: string[]) {
+async function start(name: string, args: string[], load = () => import(`../../../samples/${name}/app.js`)) {
   let context, server;
   const logger = { debug() {}, info() {}, warn() {}, error() {} };
   globalThis[TAKE_OVER] = async (run, sources, options) => {
     delete globalThis[TAKE_OVER];
     const own = { args: [...ON_LOOPBACK, ...args], logger, exitOnFailure: false, shutdownHook: false };
-    return (context = await run([sources, marker].flat(), { ...options, ...own }));
+    return (context = await run([sources, marker].flat().map(withoutTwin), { ...options, ...own }));
   };
   const { listen } = express.application;
   const signalListeners = process.listeners('SIGTERM');
@@ -35,7 +46,7 @@ async function start(name: string, args: string[]) {
     return (server = listen.call(this, 0, '127.0.0.1'));
   };
   try {
-    await import(`../../../samples/${name}/app.js`);
+    await load();
   } finally {
     express.application.listen = listen;
     delete globalThis[TAKE_OVER];
@@ -46,7 +57,8 @@ async function start(name: string, args: string[]) {
   return { context, url, close: () => (server?.close(), context.close()) };
 }
 
-const byForm = (password, path?) => (browser, name) => browser.login(name, password ?? `${name}-secret`, path);
+const byForm = (password, path?) => (browser, name) =>
+  browser.login(name, password ?? `${name}-secret`, path).then(() => {});
 
 async function byEmail(browser, name, context) {
   await browser.get('/api/me');
@@ -55,12 +67,43 @@ async function byEmail(browser, name, context) {
   await browser.post('/api/login', { json, headers: { 'x-xsrf-token': browser.cookies.get('XSRF-TOKEN') } });
 }
 
+// A login may give `headers` for each real request, and `authorities` for a caller whom no user service knows.
+const byBasic = (password) => (_browser, name) => ({
+  headers: () => ({ authorization: `Basic ${btoa(`${name}:${password}`)}` }),
+});
+
+const byToken = (scope) => async (browser) => {
+  const { body } = await browser.get(`/demo-token?scope=${scope}`);
+  return { authorities: [`SCOPE_${scope}`], headers: () => ({ authorization: `Bearer ${body}` }) };
+};
+
+const byMock =
+  (...authorities) =>
+  (_browser, username, context) => ({
+    authorities: username && authorities,
+    headers: () => mockSecurity(context).headers({ user: username && { username, authorities }, csrf: true }),
+  });
+
+async function byDirectory(browser, name) {
+  await browser.login(name, 'secret');
+  return { authorities: JSON.parse((await browser.get('/')).body).authorities };
+}
+
 const SAMPLES = {
   'generated-user': { args: ['--security.user.password=secret'], users: { user: byForm('secret') } },
   'own-users': { users: { ada: byForm('secret') } },
   'existing-app': { users: { ada: byForm('secret', '/account/login') } },
   'legacy-table': { users: Object.fromEntries(['ada', 'bob', 'cy', 'dee'].map((name) => [name, byForm(undefined)])) },
-  api: { users: { ada: byEmail, bob: byEmail, ops: () => {} }, basic: { ops: 'ops:ops-secret' } },
+  api: { users: { ada: byEmail, bob: byEmail, ops: byBasic('ops-secret') } },
+  'method-security': { users: { ada: byForm('secret'), bob: byBasic('secret') } },
+  throttling: { users: { ada: byForm('secret') } },
+  'bearer-tokens': { users: { ada: byToken('reports'), bob: byToken('other') } },
+  testing: {
+    // Its entry file is a test, so the app that it tests is run.
+    load: () => run(NotesApp),
+    anonymous: byMock(),
+    users: { ada: byMock('ROLE_EDITOR'), bob: byMock('ROLE_USER'), importer: byMock('SCOPE_notes') },
+  },
   'sqlite-users': {
     args: ['--datasource.url=sqlite::memory:'],
     users: { ada: byForm('a long secret'), bob: byForm('a long secret') },
@@ -77,56 +120,84 @@ const perMethod = (route) => (route.method === 'ALL' ? ['GET', 'POST'].map((meth
 /** What a reader takes from the column "who". A function of the app's says nothing. */
 function admits(who: string, caller) {
   const role = /^hasRole\('(\w+)'\)$/.exec(who)?.[1];
-  if (role) return caller?.authorities.includes(`ROLE_${role}`) ?? false;
+  const authorities = /^has(?:Any)?Authority\('(.*)'\)$/.exec(who)?.[1].split("', '");
+  const needed = role ? [`ROLE_${role}`] : authorities;
+  if (needed) return needed.some((authority) => caller?.authorities.includes(authority));
   return { everyone: true, nobody: false, authenticated: caller?.anonymous === false }[who];
+}
+
+/** Each request that the audit gives an example of, from a browser and from a script. */
+function* requestsOf(routes) {
+  for (const { method, access } of routes.flatMap(perMethod)) {
+    for (const { example, ...expected } of access) {
+      for (const path of new Set([example, example.replace('/1', '/bob')])) {
+        for (const accept of ['text/html', 'application/json']) yield { method, path, accept, ...expected };
+      }
+    }
+  }
+}
+
+async function compare(sample, { args = [], load = undefined, prepare = undefined, anonymous = undefined, users }) {
+  const { context, url, close } = await start(sample, args, load);
+  try {
+    await prepare?.(context);
+    const { routes } = await auditRoutes(context);
+    const outcomes = new Set();
+    for (const name of [undefined, ...Object.keys(users)]) {
+      const browser = new Browser(url);
+      const login = await (name ? users[name] : anonymous)?.(browser, name, context);
+      for (const { method, path, accept, who, rule, flag } of requestsOf(routes)) {
+        const headers = { accept, 'x-probe': 'yes' };
+        const caller = { as: name, authorities: login?.authorities };
+        const traced = await trace(context, { method, path, headers, ...caller }).catch((error) => {
+          // A user of another chain is a stranger to this one.
+          expect([sample, error.code]).to.eql(['api', 'UNKNOWN_USER']);
+          return trace(context, { method, path, headers });
+        });
+        if (method !== 'GET') {
+          const page = await browser.get('/login', { headers: { 'x-probe': 'token' } });
+          if (page.headers['x-reached']) headers['x-csrf-token'] = page.body;
+        }
+        const real = await browser.request(method, path, { headers: { ...headers, ...login?.headers?.() } });
+
+        const { outcome, status, location } = traced.answer;
+        const reached = flag === 'outside-security' && real.status === 200 ? path : real.headers['x-reached'];
+        const label = `${method} ${path} as ${name}, for ${accept}`;
+        expect([real.status, reached ?? real.location], label).to.eql([
+          status ?? 200,
+          outcome === 'app' ? path : location,
+        ]);
+        expect(reached !== undefined, label).to.equal(outcome !== 'answered');
+        expect(traced.chains[0]?.decisions[0]?.rule, label).to.equal(rule);
+        if (!who.startsWith('access(')) expect(admits(who, traced.caller), label).to.equal(reached === path);
+        outcomes.add(outcome);
+      }
+    }
+    expect([...outcomes]).to.include.members(['app', 'answered']);
+  } finally {
+    await close();
+  }
 }
 
 describe('routes and trace predict real requests', function () {
   this.timeout(120_000);
 
-  for (const [sample, { args = [], users, basic = {}, prepare }] of Object.entries(SAMPLES)) {
-    it(`for every route and user of ${sample}`, async () => {
-      const { context, url, close } = await start(sample, args);
-      try {
-        await prepare?.(context);
-        const { routes } = await auditRoutes(context);
-        const outcomes = new Set();
-        for (const name of [undefined, ...Object.keys(users)]) {
-          const browser = new Browser(url);
-          if (name) await users[name](browser, name, context);
-          for (const { method, access } of routes.flatMap(perMethod)) {
-            for (const { example, who, rule, flag } of access) {
-              for (const path of new Set([example, example.replace('/1', '/bob')])) {
-                const headers = { accept: 'text/html', 'x-probe': 'yes' };
-                const traced = await trace(context, { method, path, headers, as: name }).catch((error) => {
-                  // A user of another chain is a stranger to this one.
-                  expect([sample, error.code]).to.eql(['api', 'UNKNOWN_USER']);
-                  return trace(context, { method, path, headers });
-                });
-                if (method !== 'GET') {
-                  headers['x-csrf-token'] = (await browser.get('/login', { headers: { 'x-probe': 'token' } })).body;
-                }
-                const real = await browser.request(method, path, { headers, basic: basic[name] });
-
-                const { outcome, status, location } = traced.answer;
-                const reached = flag === 'outside-security' && real.status === 200 ? path : real.headers['x-reached'];
-                const label = `${method} ${path} as ${name}`;
-                expect([real.status, reached ?? real.location], label).to.eql([
-                  status ?? 200,
-                  outcome === 'app' ? path : location,
-                ]);
-                expect(reached !== undefined, label).to.equal(outcome !== 'answered');
-                expect(traced.chains[0]?.decisions[0]?.rule, label).to.equal(rule);
-                if (!who.startsWith('access(')) expect(admits(who, traced.caller), label).to.equal(reached === path);
-                outcomes.add(outcome);
-              }
-            }
-          }
-        }
-        expect([...outcomes]).to.include.members(['app', 'answered']);
-      } finally {
-        await close();
-      }
-    });
+  for (const [sample, setup] of Object.entries(SAMPLES)) {
+    it(`for every route and user of ${sample}`, () => compare(sample, setup));
   }
+
+  describe('with a directory', () => {
+    const directory = useDirectory();
+    it('for every route and user of ldap', () =>
+      compare('ldap', { args: [`--directory.url=${directory.url()}`], users: { ada: byDirectory, bob: byDirectory } }));
+  });
+
+  describe('with Redis', () => {
+    const redis = useRedis();
+    it('for every route and user of shared-sessions', async () =>
+      compare('shared-sessions', {
+        args: [`--session.redis.url=${await redis.newDatabase()}`],
+        users: { ada: byForm('secret') },
+      }));
+  });
 });
