@@ -5,11 +5,18 @@ import type { AuthorizationRule } from '../../web/authorization/authorization-ru
 import { probeRequest } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { RegexRequestMatcher } from '../../web/matchers/path-request-matchers.js';
-import type { RequestMatch, RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { tryMatch } from '../try-match.js';
 import type { RouteAccess } from './audit-types.js';
 import { alternativesOf, patternOf } from './example-paths.js';
 
 type Access = Omit<RouteAccess, 'example'>;
+
+/** The request that the matchers are asked about. */
+interface Probe {
+  readonly req: Request;
+  readonly varies: boolean;
+}
 
 export function rulesOf(chain: SecurityFilterChain): readonly AuthorizationRule[] {
   return chain.filters.filter((filter) => filter instanceof AuthorizationFilter).flatMap(({ rules }) => rules);
@@ -26,27 +33,23 @@ export function accessAt(
   url: string,
   varies: boolean,
 ): Access[] {
-  const req = probeRequest(method, url);
-  const { met, possible } = firstMatch(chains, req, varies);
-  const usual: Access[] = met.flatMap((chain) => accessIn(chain, req, varies));
-  if (met.length === 0) usual.push({ who: 'everyone', flag: 'no-chain' });
-  const others = possible.flatMap((chain) => accessIn(chain, req, varies).map((each) => onlyFor(chain.matcher, each)));
-  return [...usual, ...others];
+  const probe = { req: probeRequest(method, url), varies };
+  return answers(chains, probe, (met) =>
+    met.length === 0 ? [{ who: 'everyone', flag: 'no-chain' }] : met.flatMap((chain) => accessIn(chain, probe)),
+  );
 }
 
-function accessIn(chain: SecurityFilterChain, req: Request, varies: boolean): Access[] {
+function accessIn(chain: SecurityFilterChain, probe: Probe): Access[] {
   const within = { chain: chain.description };
   if (chain.filters.length === 0) return [{ ...within, who: 'everyone', note: 'ignoring()' }];
-  const rules = rulesOf(chain);
   if (!chain.filters.some((filter) => filter instanceof AuthorizationFilter)) {
     return [{ ...within, who: 'everyone', flag: 'no-rule', note: 'the chain has no authorizeHttpRequests()' }];
   }
-  const { met, possible, isExact } = firstMatch(rules, req, varies);
-  const usual: Access = isExact ? byRules(met) : { who: 'nobody', flag: 'no-rule' };
-  return [usual, ...possible.map((rule) => onlyFor(rule.matcher, byRules([rule])))].map((each) => ({
-    ...within,
-    ...each,
-  }));
+  const [usual, ...others] = answers(rulesOf(chain), probe, (met, isExact) => [
+    isExact ? byRules(met) : { who: 'nobody', flag: 'no-rule' },
+  ]);
+  // Where the usual request has a rule, it is no gap that others are denied for want of one.
+  return [usual!, ...others.filter(({ flag }) => !flag)].map((each) => ({ ...within, ...each }));
 }
 
 function byRules(rules: readonly AuthorizationRule[]): Access {
@@ -55,36 +58,50 @@ function byRules(rules: readonly AuthorizationRule[]): Access {
   return { rule, who: limits.includes(denyAll) ? 'nobody' : limits.map(describeRule).join(' and ') || 'everyone' };
 }
 
-function onlyFor(matcher: RequestMatcher, access: Access): Access {
-  return { ...access, note: `only where ${matcher.description} matches` };
-}
-
-/** As in the filters, those that match in another spelling count along with the first that matches exactly. */
-function firstMatch<T extends { matcher: RequestMatcher }>(
+/**
+ * What `decide` says of the chains or rules that the probe meets, and then of those that other requests may meet.
+ * As in the filters, those that match in another spelling count along with the first that matches exactly.
+ */
+function answers<T extends { matcher: RequestMatcher }>(
   candidates: readonly T[],
-  req: Request,
-  varies: boolean,
-): { met: T[]; possible: T[]; isExact: boolean } {
+  probe: Probe,
+  decide: (met: T[], isExact: boolean) => Access[],
+): Access[] {
   const met: T[] = [];
-  const possible: T[] = [];
-  for (const candidate of candidates) {
-    const match = attempt(candidate.matcher, req);
+  const others: Access[] = [];
+  for (const [index, candidate] of candidates.entries()) {
+    const { matcher } = candidate;
+    const match = tryMatch(matcher, probe.req);
     if (match) met.push(candidate);
-    else if (alternativesOf(candidate.matcher).some((each) => mayMatchOthers(each, varies))) possible.push(candidate);
-    if (match?.exact) return { met, possible, isExact: true };
+    else if (mayMatchOthers(matcher, probe)) {
+      others.push(...onlyWhere(`${matcher.description} matches`, decide([candidate], true)));
+    }
+    if (!match?.exact) continue;
+    if (mayMissOthers(matcher, probe)) {
+      const later = answers(candidates.slice(index + 1), probe, decide);
+      others.push(...onlyWhere(`${matcher.description} does not match`, later));
+    }
+    return [...decide(met, true), ...others];
   }
-  return { met, possible, isExact: false };
+  return [...decide(met, false), ...others];
 }
 
-function mayMatchOthers(matcher: RequestMatcher, varies: boolean): boolean {
-  return matcher instanceof RegexRequestMatcher ? varies : patternOf(matcher) === undefined;
+function onlyWhere(condition: string, all: readonly Access[]): Access[] {
+  return all.map((access) => ({ ...access, note: `only where ${condition}` }));
 }
 
-function attempt(matcher: RequestMatcher, req: Request): RequestMatch | undefined {
-  try {
-    return matcher.match(req);
-  } catch {
-    // A function of the app's may need what only a real request has. It is then listed as one that may match.
-    return undefined;
-  }
+function mayMatchOthers(matcher: RequestMatcher, { varies }: Probe): boolean {
+  const namesQuery = ({ description }: RequestMatcher): boolean => /\\\?|\[\?\]/.test(description);
+  return alternativesOf(matcher).some((each) =>
+    each instanceof RegexRequestMatcher ? varies || namesQuery(each) : !goesByUrl(each),
+  );
+}
+
+function mayMissOthers(matcher: RequestMatcher, { req }: Probe): boolean {
+  return !alternativesOf(matcher).some((each) => goesByUrl(each) && tryMatch(each, req)?.exact);
+}
+
+/** Any other matcher may look at headers, of which the probe has none. */
+function goesByUrl(matcher: RequestMatcher): boolean {
+  return matcher === ANY_REQUEST || matcher instanceof RegexRequestMatcher || patternOf(matcher) !== undefined;
 }

@@ -34,8 +34,9 @@ export function examplesOfRoute(route: string, targets: readonly string[]): stri
     const segments = variant.split('/');
     const plain = FILLERS.map((filler) => segments.map((segment) => filled(segment, filler)).join('/') || '/');
     if (!hasParameters(variant)) return plain;
-    const deep = segments.map((segment) => filled(segment, segment.startsWith('*') ? 'x/x/x/x' : 'x')).join('/');
-    return [...plain, ...targets.map((target) => aimedAt(segments, target.split('/'))), deep];
+    // This one slips past a rule that expects a word or a number, or few segments.
+    const odd = segments.map((segment) => filled(segment, segment.startsWith('*') ? 'x/x/x/x~x' : 'x~x')).join('/');
+    return [...plain, ...targets.map((target) => aimedAt(segments, target.split('/'))), odd];
   });
   return [...new Set(examples)];
 }
