@@ -94,6 +94,21 @@ describe('trace', () => {
       expect(JSON.stringify([good, bad])).not.to.match(/ada-pw|not-this|hush/);
     }));
 
+  it('follows a login where a function picks the chain', () => {
+    const byHost = (http) => site(http.securityMatcher((req) => req.hostname === 'staff.example'));
+    const byCookie = (http) => site(http.securityMatcher((req) => req.cookies.beta));
+    const cookies = (req, _res, next) => ((req.cookies = {}), next());
+    const app = appWith([byHost, byCookie, (http) => http.httpBasic()]);
+    return visit(
+      app.withBean(Middleware, () => cookies, { annotations: [Order(-300)] }),
+      async ({ context }) => {
+        const byForm = await trace(context, { ...login('ada'), headers: { host: 'staff.example' } });
+        expect(byForm.answer).to.include({ status: 302, location: '/' });
+        expect((await trace(context, login('ada'))).caller.name).to.equal('ada');
+      },
+    );
+  });
+
   it("leaves no session, and spares a user's real session and remember-me token", () => {
     const tokens = new InMemoryTokenRepository();
     const chain = (http) =>

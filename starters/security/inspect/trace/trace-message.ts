@@ -1,9 +1,10 @@
 import { METHODS, validateHeaderName, validateHeaderValue } from 'node:http';
 import { HaricotError } from 'haricot';
 import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-filter.js';
-import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { probeRequest } from '../../web/chain/probe-request.js';
 import { AbstractAuthenticationProcessingFilter } from '../../web/login/abstract-authentication-processing-filter.js';
+import type { Routing } from '../express/routing.js';
+import { tryMatch } from '../try-match.js';
 import type { Message } from './send-in-memory.js';
 import type { TraceRequest } from './trace-types.js';
 
@@ -38,13 +39,13 @@ export function withLogin(
   message: Message,
   { username, password, fields }: NonNullable<TraceRequest['login']>,
   url: string,
-  chains: readonly SecurityFilterChain[],
+  { app, proxy: { chains } }: Routing,
 ): Message {
-  const probe = Object.assign(probeRequest(message.method, url), { headers: message.headers });
-  const filters = chains.find(({ matcher }) => matcher.match(probe))?.filters ?? [];
+  const probe = Object.assign(probeRequest(message.method, url), { app, headers: message.headers });
+  const filters = chains.find(({ matcher }) => tryMatch(matcher, probe))?.filters ?? [];
   const form = filters.find(
     (filter) =>
-      filter instanceof AbstractAuthenticationProcessingFilter && filter.requiresAuthentication.matches(probe),
+      filter instanceof AbstractAuthenticationProcessingFilter && tryMatch(filter.requiresAuthentication, probe)?.exact,
   ) as { usernameParameter?: string; passwordParameter?: string } | undefined;
   if (form) {
     const { usernameParameter = 'username', passwordParameter = 'password' } = form;

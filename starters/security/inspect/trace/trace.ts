@@ -33,7 +33,7 @@ export async function trace(context: ApplicationContext, request: TraceRequest):
   const prefix = securityPrefix(routing, message);
   if (prefix === undefined) return { request: asked, chains: [], login: [], answer: outsideSecurity(), notes: [] };
   if (request.login) {
-    message = withLogin(message, request.login, message.path.slice(prefix.length) || '/', routing.proxy.chains);
+    message = withLogin(message, request.login, message.path.slice(prefix.length) || '/', routing);
   }
 
   const standIns = await standInsOf(context, routing.proxy.chains, request);
