@@ -9,7 +9,7 @@ import { probeRequest } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { DefaultLoginPageGeneratingFilter } from '../../web/form-login/default-login-page-generating-filter.js';
 import { AbstractAuthenticationProcessingFilter } from '../../web/login/abstract-authentication-processing-filter.js';
-import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { OrRequestMatcher, PredicateRequestMatcher, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { LoginForm } from '../http/form-login-configurer.js';
 
 /** What is wrong with these chains, each with its fix. */
@@ -73,7 +73,7 @@ async function loginFormWarnings(
     generatesPage(chain) && pageChain !== chain && `login page ${form.loginPageUrl}`,
     chainFor('POST', form.action) !== chain && `login address POST ${form.action}`,
   ].filter(Boolean);
-  if (outside.length > 0) {
+  if (outside.length > 0 && !hasFunction(chain.matcher)) {
     warnings.push(
       `${subject} does not get the requests for its ${outside.join(' and its ')}, so its form login is never used. ` +
         'Add that path to its securityMatcher(), or move it inside with loginPage() and loginProcessingUrl().',
@@ -100,6 +100,13 @@ async function needsLogin(chain: SecurityFilterChain, url: string): Promise<bool
     authorities: caller.authorities,
     variables: {},
   }));
+}
+
+/** A function may pick by host or by header, so that a probe says nothing of real requests. */
+function hasFunction(matcher: RequestMatcher): boolean {
+  return matcher instanceof OrRequestMatcher
+    ? matcher.matchers.some(hasFunction)
+    : matcher instanceof PredicateRequestMatcher;
 }
 
 /** A matcher of the app's own may need more of a request than a probe has. */
