@@ -86,11 +86,13 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
   }
 
   authenticationEventPublisher(publisher: AuthenticationEventPublisher): this {
+    this.assertNotBuilt('an event publisher');
     this.#eventPublisher = publisher;
     return this;
   }
 
   eraseCredentials(erase: boolean): this {
+    this.assertNotBuilt('eraseCredentials()');
     this.#eraseCredentials = erase;
     return this;
   }

@@ -9,7 +9,7 @@ export interface SecurityConfigurer<B> {
   configure?(builder: B): Awaitable<void>;
 }
 
-/** Sets a configurer's options. */
+/** Sets a configurer's options. It may be async. */
 export type Customizer<C> = (configurer: C) => unknown;
 
 /** The base of the security builders: init every configurer, configure each, and build, once. */
@@ -26,7 +26,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
 
   /** Adds a configurer, and returns it. */
   apply<C extends SecurityConfigurer<this>>(configurer: C): C {
-    if (this.#phase === 'configuring' || this.#phase === 'built') throw this.#tooLate(configurer.constructor.name);
+    this.assertNotConfiguring(configurer.constructor.name);
     if (configurer instanceof SecurityConfigurerAdapter) {
       if (configurer.builder && configurer.builder !== this) throw this.#alreadyApplied(configurer.constructor.name);
       configurer.builder = this;
@@ -37,10 +37,16 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
 
   /** Adds a configurer and sets its options, and returns the builder. */
   with<C extends SecurityConfigurer<this>>(configurer: C, customizer?: Customizer<C>): this {
-    this.apply(configurer);
-    const result = customizer?.(configurer);
-    if (result instanceof Promise) this.#customizing.push(result);
+    this.customize(this.apply(configurer), customizer);
     return this;
+  }
+
+  /** @internal Runs a customizer. If it is async, `build()` waits for it, and reports its failure. */
+  customize<C>(target: C, customizer: Customizer<C> | undefined): void {
+    const result = customizer?.(target);
+    if (!(result instanceof Promise)) return;
+    result.catch(() => {});
+    this.#customizing.push(result);
   }
 
   getConfigurer<C>(type: Class<C>): C | undefined {
@@ -68,11 +74,11 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
       });
     }
     this.#phase = 'initializing';
-    await Promise.all(this.#customizing);
+    await this.#customized();
     const configurers = this.#configurers as Set<SecurityConfigurer<this>>;
     // Going through a Set also reaches what is added on the way.
     for (const configurer of configurers) await configurer.init?.(this);
-    await Promise.all(this.#customizing);
+    await this.#customized();
     this.#phase = 'configuring';
     await this.beforeConfigure();
     for (const configurer of configurers) await configurer.configure?.(this);
@@ -87,6 +93,16 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
   /** A change that could have no effect is refused, and not dropped in silence. */
   protected assertNotBuilt(what: string): void {
     if (this.#phase === 'built') throw this.#tooLate(what);
+  }
+
+  /** The same, for what is settled once every `init` has run. */
+  protected assertNotConfiguring(what: string): void {
+    if (this.#phase === 'configuring' || this.#phase === 'built') throw this.#tooLate(what);
+  }
+
+  /** One customizer may start another, so the list can grow meanwhile. */
+  async #customized(): Promise<void> {
+    for (const customizing of this.#customizing) await customizing;
   }
 
   /** A configurer holds one builder and that builder's options, which would leak into the next. */

@@ -39,7 +39,7 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
     return this.accessDeniedHandler(accessDeniedPage(checkedPath('accessDeniedPage', url)));
   }
 
-  /** Answers the denied requests that match. */
+  /** Answers the denied requests that match. If it is the only one added, it answers all of them, as in Spring. */
   defaultAccessDeniedHandlerFor(handler: AccessDeniedHandler, ...patterns: RequestMatcherLike[]): this {
     this.#deniedHandlers.push([handler, requestMatcher(...patterns)]);
     return this;

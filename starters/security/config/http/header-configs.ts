@@ -62,12 +62,12 @@ export class HstsConfig extends HeaderConfig {
     return this;
   }
 
-  includeSubDomains(include: boolean): this {
+  includeSubDomains(include = true): this {
     this.#includeSubDomains = include;
     return this;
   }
 
-  preload(preload: boolean): this {
+  preload(preload = true): this {
     this.#preload = preload;
     return this;
   }

@@ -20,6 +20,14 @@ import {
   XXssConfig,
 } from './header-configs.js';
 
+const DEFAULTS = [
+  'contentTypeOptions',
+  'xssProtection',
+  'cacheControl',
+  'httpStrictTransportSecurity',
+  'frameOptions',
+] as const;
+
 /** The options of `http.headers()`. To name a header switches it on, unless its customizer calls `disable()`. */
 export class HeadersConfigurer extends AbstractHttpConfigurer {
   readonly #ownWriters: HeaderWriter[] = [];
@@ -48,12 +56,12 @@ export class HeadersConfigurer extends AbstractHttpConfigurer {
 
   constructor() {
     super();
-    this.contentTypeOptions().xssProtection().cacheControl().httpStrictTransportSecurity().frameOptions();
+    for (const name of DEFAULTS) this.#headers[name].enabled = true;
   }
 
-  /** Switches off every header so far, so that only those named afterwards are sent. */
+  /** Switches off the five default headers. Name those that you want afterwards. */
   defaultsDisabled(): this {
-    for (const header of Object.values(this.#headers)) header.disable();
+    for (const name of DEFAULTS) this.#headers[name].disable();
     return this;
   }
 
@@ -141,7 +149,7 @@ export class HeadersConfigurer extends AbstractHttpConfigurer {
 
   #enable<C extends HeaderConfig>(header: C, customizer: Customizer<C> | undefined): this {
     header.enabled = true;
-    customizer?.(header);
+    this.builder.customize(header, customizer);
     return this;
   }
 }

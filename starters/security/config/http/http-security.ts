@@ -170,7 +170,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
 
   /** Replaces this chain's manager, its parent included. */
   authenticationManager(manager: AuthenticationManager): this {
-    this.assertNotBuilt('a manager');
+    this.assertNotConfiguring('a manager');
     this.#authenticationManager = manager;
     return this;
   }

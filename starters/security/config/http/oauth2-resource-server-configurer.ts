@@ -32,7 +32,7 @@ export class OAuth2ResourceServerConfigurer extends AbstractHttpConfigurer {
   /** Takes JSON Web Tokens, which the `JwtDecoder` bean verifies. */
   jwt(customizer?: Customizer<JwtConfigurer>): this {
     this.#jwt ??= new JwtConfigurer();
-    customizer?.(this.#jwt);
+    this.builder.customize(this.#jwt, customizer);
     return this;
   }
 

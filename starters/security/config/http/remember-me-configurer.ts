@@ -73,12 +73,12 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
   }
 
   /** By default the cookie is `Secure` if the request came over HTTPS. */
-  useSecureCookie(useSecureCookie: boolean): this {
+  useSecureCookie(useSecureCookie = true): this {
     return this.#set({ useSecureCookie });
   }
 
   /** Sets the cookie whether or not the login asks for it. */
-  alwaysRemember(alwaysRemember: boolean): this {
+  alwaysRemember(alwaysRemember = true): this {
     return this.#set({ alwaysRemember });
   }
 

@@ -61,12 +61,13 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
 
   sessionFixation(customizer: Customizer<SessionFixationConfigurer>): this {
     const use = (strategy: SessionAuthenticationStrategy) => (): void => void (this.#atLogin = strategy);
-    customizer({
+    const choices = {
       changeSessionId: use(changeSessionId),
       migrateSession: use(changeSessionId),
       newSession: use(newSession),
       none: use(() => {}),
-    });
+    };
+    this.builder.customize(choices, customizer);
     return this;
   }
 
@@ -116,7 +117,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Refuses a login past the limit, in place of expiring an older session. */
-  maxSessionsPreventsLogin(prevents: boolean): this {
+  maxSessionsPreventsLogin(prevents = true): this {
     this.#preventsLogin = prevents;
     return this;
   }
@@ -134,7 +135,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
 
   /** Spring's way to group `maximumSessions` with the options that go with it. */
   sessionConcurrency(customizer: Customizer<this>): this {
-    customizer(this);
+    this.builder.customize(this, customizer);
     return this;
   }
 

@@ -39,6 +39,18 @@ describe('headers()', () => {
     expect(headers).not.to.have.any.keys('x-frame-options', 'content-security-policy');
   });
 
+  it('keeps a header that is no default, when it is named before defaultsDisabled()', async () => {
+    const headers = await headersOf((headers) => headers.contentSecurityPolicy().defaultsDisabled().frameOptions());
+    expect(headers).to.include.keys('content-security-policy', 'x-frame-options');
+  });
+
+  it('takes an option without its argument for true', async () => {
+    const headers = await headersOf((headers) =>
+      headers.httpStrictTransportSecurity((hsts) => hsts.includeSubDomains().preload().requestMatcher('/**')),
+    );
+    expect(headers['strict-transport-security']).to.equal('max-age=31536000 ; includeSubDomains ; preload');
+  });
+
   it('writes only what is named after defaultsDisabled()', async () => {
     const headers = await headersOf((headers) => headers.defaultsDisabled().contentTypeOptions());
     expect(headers).to.include({ 'x-content-type-options': 'nosniff' });
