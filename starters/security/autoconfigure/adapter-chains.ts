@@ -1,4 +1,4 @@
-import { Component, HaricotError, providerOf, type BeanDefinition, type Condition, type ObjectProvider } from 'haricot';
+import { Component, HaricotError, providerOf, type BeanDefinition, type ObjectProvider } from 'haricot';
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { HttpSecurity } from '../config/http/http-security.js';
 import type { NamedChain } from '../config/web/chain-checks.js';
@@ -8,7 +8,7 @@ import { AuthenticationConfiguration } from './authentication-configuration.js';
 
 const DEFAULT_ORDER = 100;
 
-export interface OrderedChain extends NamedChain {
+interface OrderedChain extends NamedChain {
   readonly order: number;
 }
 
@@ -59,11 +59,3 @@ function assertOrdersDiffer(definitions: readonly BeanDefinition[]): void {
     labels.set(order, label);
   }
 }
-
-/** Where every adapter has a local manager, the generated password would log nobody in. */
-export const notOnlyLocalManagers: Condition = (context) => {
-  const beans = context.beansOfType(WebSecurityConfigurerAdapter);
-  return beans.length > 0 && beans.every(({ type }) => WebSecurityConfigurerAdapter.hasLocalManager(type as object))
-    ? { match: false, reason: 'every WebSecurityConfigurerAdapter overrides configureAuthentication', beans }
-    : { match: true, reason: 'no WebSecurityConfigurerAdapter replaces the global manager for all' };
-};

@@ -23,6 +23,7 @@ import { InitializeUserDetailsBeanManagerConfigurer } from './initialize-user-de
 import { ObjectPostProcessorConfiguration } from './object-post-processor-configuration.js';
 
 const DEFAULT_ORDER = 100;
+/** Spring's order for the configurers that look for beans, so that the app's own come before them. */
 const NEARLY_LAST = 2 ** 31 - 5001;
 
 /** Builds the global `AuthenticationManager`, which is the parent of every chain's own. */
@@ -68,6 +69,7 @@ export class AuthenticationConfiguration {
   /** Builds the manager, once. A bean that asks while it is being built gets a stand-in, and so does not wait for itself. */
   async getAuthenticationManager(): Promise<AuthenticationManager> {
     if (this.#building) return this.#built ?? new AuthenticationManagerDelegator(() => this.#building);
+    // The build starts a tick later, so that `#building` is set before any bean can ask again.
     this.#building = Promise.resolve().then(() => this.#build());
     return (this.#built = await this.#building);
   }
@@ -94,7 +96,7 @@ export class AuthenticationConfiguration {
     const ordered = (await adapters.getAll()).map((adapter, index) => ({ adapter, order: orders[index]! }));
     for (const { adapter } of ordered.sort((a, b) => a.order - b.order)) auth.apply(adapter);
 
-    // That bean may be the very one that is asking, so it is looked up later.
+    // With nothing configured, an AuthenticationManager bean is used. It may be the one asking, so it is looked up later.
     const managerBean = this.context.getBeanProvider(AuthenticationManager);
     return (await auth.build()) ?? new AuthenticationManagerDelegator(() => managerBean.getIfAvailable());
   }

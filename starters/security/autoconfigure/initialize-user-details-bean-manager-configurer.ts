@@ -52,7 +52,8 @@ export class InitializeUserDetailsBeanManagerConfigurer extends GlobalAuthentica
       compromisedPasswordChecker: await this.bean(CompromisedPasswordChecker),
       logger: this.logger,
     });
-    auth.authenticationProvider(provider).defaultUserDetailsService = users;
+    auth.authenticationProvider(provider);
+    auth.defaultUserDetailsService = users;
     if (!isAlone) auth.setSharedObject(ChosenAsPrimary, true);
     const { name } = definitions.find(({ primary }) => primary) ?? definitions[0]!;
     this.logger.info(`Global AuthenticationManager configured with UserDetailsService bean with name ${name}`);

@@ -1,5 +1,12 @@
-import { ApplicationContext, ApplicationEventPublisher, Bean, Configuration, loggerFor } from 'haricot';
-import { SectionContributor, type Logger } from 'haricot';
+import {
+  ApplicationContext,
+  ApplicationEventPublisher,
+  Bean,
+  Configuration,
+  loggerFor,
+  SectionContributor,
+  type Logger,
+} from 'haricot';
 import { describeRules } from '../method/method-rules.js';
 import { MethodSecurityInterceptor } from '../method/method-security-interceptor.js';
 

@@ -19,8 +19,8 @@ import { InMemoryUserDetailsManager } from '../core/users/in-memory-user-details
 import { UserDetailsService } from '../core/users/user-details-service.js';
 import { User } from '../core/users/user.js';
 import { PasswordEncoder } from '../crypto/password-encoder.js';
-import { notOnlyLocalManagers } from './adapter-chains.js';
 import { noOtherLoginOrUserProperties } from './login-starter.js';
+import { notOnlyLocalManagers } from './not-only-local-managers.js';
 import { SecurityAutoConfiguration } from './security-auto-configuration.js';
 import { SecurityProperties, type UserProperties } from './security-properties.js';
 
@@ -51,6 +51,7 @@ export class UserDetailsServiceAutoConfiguration {
   }
 }
 
+/** With an encoder bean or an `{id}`, a given password counts as encoded already. `{noop}` marks plain text. */
 async function storedPassword(
   { name, password }: UserProperties,
   encoder: PasswordEncoder | undefined,
