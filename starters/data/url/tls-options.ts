@@ -37,13 +37,14 @@ function checkOf(parameters: UrlParameters): Check | undefined {
   const mode = parameters.text('sslmode', 'ssl-mode')?.toLowerCase().replace('_', '-');
   const enabled = parameters.flag('useSSL', 'ssl');
   const required = parameters.flag('requireSSL');
-  const trusting = parameters.flag('verifyServerCertificate') === false;
+  const verified = parameters.flag('verifyServerCertificate');
   if (mode !== undefined) {
     const check = MODES.get(mode);
     if (check) return check;
     throw invalidUrl('has an unknown sslmode', 'Write disable, require, verify-ca or verify-full.');
   }
-  if (enabled || required) return trusting ? 'nothing' : 'issuer-and-host';
+  // MySQL's Java driver has `useSSL` on by default, so a URL may ask only for the check.
+  if (required || (enabled ?? verified)) return verified === false ? 'nothing' : 'issuer-and-host';
   return enabled === false ? 'no-tls' : undefined;
 }
 
