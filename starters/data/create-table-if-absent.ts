@@ -32,7 +32,10 @@ export async function createTableIfAbsent(
 
 /** Asks as a query would, so that views and PostgreSQL's whole search path count. */
 function exists(dataSource: DataSource, name: string): Promise<boolean> {
-  return dataSource.raw('select 1 from ?? where 1 = 0', [name]).then(
+  const ask = async (source: DataSource): Promise<void> =>
+    void (await source.raw('select 1 from ?? where 1 = 0', [name]));
+  // On PostgreSQL a query that fails aborts its transaction, so inside the app's it gets a savepoint.
+  return (dataSource.isTransaction ? dataSource.transaction(ask) : ask(dataSource)).then(
     () => true,
     () => false,
   );

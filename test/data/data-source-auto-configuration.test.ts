@@ -104,6 +104,17 @@ describe('DataSourceAutoConfiguration', () => {
         }
       });
 
+      it("makes a table inside the app's transaction, as in a migration", async () => {
+        const sql = await open(await server.newDatabase());
+        await sql.transaction(async (transaction) => {
+          for (const body of ['first', 'second']) {
+            await createTableIfAbsent(transaction, 'notes', (table) => table.text('body'));
+            await transaction('notes').insert({ body });
+          }
+        });
+        expect(await sql('notes').pluck('body')).to.have.members(['first', 'second']);
+      });
+
       it('reports a table that cannot be made', async () => {
         const sql = await open(await server.newDatabase());
         const failure = await failureOf(() => createTableIfAbsent(sql, 'bad', (table) => table.specificType('a', '(')));

@@ -37,6 +37,13 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect(await (await manager()).loadUserByUsername('ada')).to.deep.equal(user('ada', 'USER'));
     }).timeout(90_000);
 
+    it("creates the schema inside the app's transaction, as in a migration", async () => {
+      await sql.transaction((transaction) => new JdbcUserDetailsManager(transaction).createSchema());
+      const users = new JdbcUserDetailsManager(sql);
+      await users.createUser(user('ada', 'USER'));
+      expect(await authoritiesOf(users, 'ada')).to.deep.equal(['ROLE_USER']);
+    });
+
     for (const tables of ['its own', "Spring's"]) {
       it(`keeps groups in ${tables} tables`, async () => {
         if (tables === "Spring's") await createSpringTables(sql);
