@@ -13,6 +13,7 @@ export async function configuredDecoder(
   logger: Logger,
 ): Promise<JwtDecoder> {
   const { issuerUri, jwkSetUri, publicKeyLocation, jwsAlgorithms, audiences } = properties;
+  const { clockSkew, timeout, coolDown, cacheTime } = properties;
   // A placeholder that came out empty must not switch a check off.
   if (issuerUri === '') throw invalidDecoder(`${PREFIX}.issuer-uri is empty`, 'Give it a value, or remove it.');
   if (audiences.length === 0 && environment.findList(`${PREFIX}.audiences`)) {
@@ -22,9 +23,13 @@ export async function configuredDecoder(
     throw invalidDecoder('it has two sources of keys', `Remove ${PREFIX}.jwk-set-uri or .public-key-location.`);
   }
   const options = {
-    ...properties,
     issuer: issuerUri,
+    audiences,
     jwsAlgorithms: jwsAlgorithms.length > 0 ? jwsAlgorithms : undefined,
+    clockSkew,
+    timeout,
+    coolDown,
+    cacheTime,
     logger,
   };
   if (jwkSetUri) return JoseJwtDecoder.withJwkSetUri(jwkSetUri, options);

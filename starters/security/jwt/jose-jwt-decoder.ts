@@ -2,6 +2,7 @@ import type { KeyObject } from 'node:crypto';
 import { importOptional, type Awaitable, type Duration } from 'haricot';
 import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
 import { JwtDecoder, type Jwt } from '../core/authentication/jwt-decoder.js';
+import { invalidDecoder } from './invalid-decoder.js';
 import { discoverJwkSet } from './keys/discover-jwk-set.js';
 import { httpUrl } from './keys/fetch-json.js';
 import { publicKey, secretKey } from './keys/fixed-keys.js';
@@ -26,6 +27,18 @@ export interface JoseJwtDecoderOptions {
 }
 
 type RemoteOptions = JoseJwtDecoderOptions & JwkSetOptions;
+
+const OPTIONS: readonly string[] = [
+  'jwsAlgorithms',
+  'issuer',
+  'audiences',
+  'clockSkew',
+  'validator',
+  'timeout',
+  'coolDown',
+  'cacheTime',
+  'logger',
+] satisfies (keyof RemoteOptions)[];
 
 /**
  * Verifies signed tokens with the package jose.
@@ -63,6 +76,9 @@ export class JoseJwtDecoder extends JwtDecoder {
 
   private constructor(jose: Jose, keys: KeySource, options: JoseJwtDecoderOptions) {
     super();
+    // Other libraries write `audience` and `algorithms`, which would leave those checks off.
+    const unknown = Object.keys(options).find((name) => !OPTIONS.includes(name));
+    if (unknown !== undefined) throw invalidDecoder(`it has no option "${unknown}"`, `Use ${OPTIONS.join(', ')}.`);
     this.#verify = jose.jwtVerify;
     this.#keys = keys;
     this.#options = options;

@@ -31,8 +31,16 @@ export class ContextSource {
   readonly #ca: Buffer[] | undefined;
 
   constructor(options: Partial<LdapContextSourceOptions> = {}) {
-    const { managerDn, managerPassword, startTls, ca, timeoutMillis = 5000 } = options;
-    const { url, baseDn } = parseUrl(options.url);
+    const { url: address, managerDn, managerPassword, startTls, ca, timeoutMillis = 5000, ...others } = options;
+    // A misspelled `startTls` would send passwords unencrypted.
+    const [unknown] = Object.keys(others);
+    if (unknown !== undefined) {
+      throw invalidOption(
+        `the LDAP contextSource has no option "${unknown}"`,
+        'Use url, managerDn, managerPassword, startTls, ca or timeoutMillis.',
+      );
+    }
+    const { url, baseDn } = parseUrl(address);
     this.url = `${url.protocol}//${url.host}`;
     this.host = url.hostname.replace(/^\[|\]$/g, '');
     this.baseDn = baseDn;

@@ -161,6 +161,13 @@ describe('JoseJwtDecoder', () => {
       expect(await make().catch((error) => error.code), String(make)).to.equal('INVALID_JWT_DECODER');
     }
   });
+
+  it('refuses the options of other libraries, which would check nothing', async () => {
+    for (const name of ['audience', 'algorithms']) {
+      const { message } = await JoseJwtDecoder.withPublicKey(pem, { [name]: ['a'] }).catch((error) => error);
+      expect(message).to.include(`no option "${name}"`);
+    }
+  });
 });
 
 describe('OAuth2ResourceServerAutoConfiguration', () => {

@@ -199,6 +199,7 @@ describe('LdapAuthenticationProvider', function () {
     ['missing or malformed', PATTERN, { url: 'ldap://me:hunter2@127.0.0.1' }],
     ['only one of managerDn', PATTERN, { ...MANAGER, managerPassword: '' }],
     ['startTls is set', PATTERN, { url: 'ldaps://127.0.0.1', startTls: true }],
+    ['no option "startTLS"', PATTERN, { startTLS: true }],
     ['has no TLS', PATTERN, { ca: 'x' }],
     ['no PEM certificate', PATTERN, { startTls: true, ca: 'ca.pem' }],
     ['timeoutMillis is 0', PATTERN, { timeoutMillis: 0 }],
