@@ -136,6 +136,12 @@ describe('DataSourceAutoConfiguration', () => {
         expect(await sql.select(sql.raw('1 as one'))).to.deep.equal([{ one: 1 }]);
       });
 
+      it('waits for a query under a limit that is too long for a timer', async () => {
+        const sql = await open(await server.newDatabase(), { 'datasource.query-timeout': '30d' });
+        await sql.raw(sleep.replace('15', '0.05'));
+        expect(await sql.select(sql.raw('1 as one'))).to.deep.equal([{ one: 1 }]);
+      });
+
       it("takes JDBC's parameters, and warns of those without effect", async () => {
         const { protocol, username, host, pathname } = new URL(await server.newDatabase());
         const query = `user=${username}&useSSL=false&serverTimezone=UTC&characterEncoding=UTF-8&colour=red`;

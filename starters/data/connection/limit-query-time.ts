@@ -1,5 +1,8 @@
 import type { Socket } from 'node:net';
 
+/** A longer one would fire at once. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
 /** A connection of pg, which keeps its socket one level down, or of mysql2. */
 export interface ServerConnection {
   query(...args: unknown[]): unknown;
@@ -20,7 +23,7 @@ export function limitQueryTime(connection: ServerConnection, millis: number): vo
   connection.query = (...args) => {
     const callback = args.at(-1);
     if (typeof callback !== 'function') return query(...args);
-    const timer = setTimeout(drop, millis).unref();
+    const timer = setTimeout(drop, Math.min(millis, LONGEST_TIMER)).unref();
     try {
       return query(...args.slice(0, -1), (...outcome: unknown[]) => {
         clearTimeout(timer);
