@@ -8,5 +8,6 @@ export interface ConnectionPlan {
   /** What to check when it cannot be reached. */
   readonly advice: string;
   readonly warnings: readonly string[];
+  /** Taken out of the driver's message when it cannot connect. */
   readonly password?: string;
 }

@@ -28,6 +28,7 @@ export function tlsOptions(parameters: UrlParameters): object | false | undefine
     cert: fileOf(parameters, 'sslcert'),
     key: fileOf(parameters, 'sslkey'),
     rejectUnauthorized: check !== 'nothing' || ca !== undefined,
+    // mysql2 reads the first of these two, and pg the second.
     verifyIdentity: checksHost,
     ...(!checksHost && { checkServerIdentity: () => undefined }),
   };

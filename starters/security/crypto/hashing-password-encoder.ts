@@ -25,7 +25,7 @@ export abstract class HashingPasswordEncoder extends PasswordEncoder {
     return this.#read(encoded)?.outdated ?? false;
   }
 
-  override canRead(encoded: EncodedPassword): encoded is string {
+  override canRead(encoded: EncodedPassword): boolean {
     return this.#read(encoded) !== undefined;
   }
 

@@ -68,7 +68,7 @@ export class JdbcDaoImpl<O extends JdbcDaoOptions = JdbcDaoOptions>
       });
     }
     try {
-      // Also valid where the parameter is a number.
+      // A digit, as a query may compare the name with a numeric id.
       const anyName = '0';
       await reader.find(anyName);
       await reader.ownAuthorities(anyName);

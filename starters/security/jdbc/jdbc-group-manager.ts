@@ -6,7 +6,7 @@ import { textOf } from './sql/columns.js';
 import { Database } from './sql/database.js';
 import type { JdbcUserDetailsManagerOptions } from './users/jdbc-options.js';
 import { Statements } from './users/statements.js';
-import { isStorable } from './users/stored-username.js';
+import { isStorable, sameName } from './users/stored-username.js';
 
 /** The half of `JdbcUserDetailsManager` that keeps groups. */
 export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManagerOptions> implements GroupManager {
@@ -64,7 +64,8 @@ export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManage
     return this.#changeMember(username, async (sql) => {
       const id = await existingId(sql, groupName);
       const stored = (await sql.users.find(username))?.username ?? username;
-      if ((await membersOf(sql, groupName)).some((member) => member.toLowerCase() === stored.toLowerCase())) {
+      // MySQL would also remove a member whose name differs by an accent.
+      if ((await membersOf(sql, groupName)).some((member) => sameName(member, stored))) {
         await sql.update('deleteGroupMemberSql', id, stored);
       }
       return stored;

@@ -1,9 +1,10 @@
-import { HaricotError, Implements } from 'haricot';
+import { Implements } from 'haricot';
 import type { AuthenticationManager } from '../core/authentication/authentication-manager.js';
 import { confirmCurrentUser } from '../core/users/confirm-current-user.js';
 import { UserDetailsManager } from '../core/users/user-details-manager.js';
 import { UserDetailsPasswordService } from '../core/users/user-details-password-service.js';
 import { checkUserDetails, type UserDetails } from '../core/users/user-details.js';
+import { checkNewPassword } from '../core/users/user-errors.js';
 import { GroupManager } from './group-manager.js';
 import { JdbcGroupManager } from './jdbc-group-manager.js';
 import type { Statements } from './users/statements.js';
@@ -47,11 +48,7 @@ export class JdbcUserDetailsManager extends JdbcGroupManager implements UserDeta
     encoded: string,
     outdated?: string,
   ): Promise<UserDetails> {
-    if (typeof encoded !== 'string' || encoded === '') {
-      throw new HaricotError('INVALID_USER', `the new password of ${JSON.stringify(username)} is empty or no string`, {
-        action: 'Pass the hash: await encoder.encode(raw).',
-      });
-    }
+    checkNewPassword(username, encoded);
     const row = await this.#change(username, (sql) => writePassword(sql, username, encoded, outdated));
     return this.userOf(row, username);
   }

@@ -4,8 +4,8 @@ import { InvalidBearerTokenException } from '../core/authentication/invalid-bear
 import { JwtDecoder, type Jwt } from '../core/authentication/jwt-decoder.js';
 import { invalidDecoder } from './invalid-decoder.js';
 import { discoverJwkSet } from './keys/discover-jwk-set.js';
-import { httpUrl } from './keys/fetch-json.js';
 import { publicKey, secretKey } from './keys/fixed-keys.js';
+import { httpUrl } from './keys/http-url.js';
 import type { KeySource } from './keys/key-source.js';
 import { RemoteJwkSet, type JwkSetOptions } from './keys/remote-jwk-set.js';
 import { readUnverified } from './unverified-token.js';

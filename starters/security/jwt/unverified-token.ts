@@ -1,5 +1,5 @@
 import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
-import { jsonObject } from './keys/fetch-json.js';
+import { jsonObject } from './json-object.js';
 
 type Fields = Record<string, unknown>;
 

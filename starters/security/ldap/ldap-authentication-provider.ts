@@ -1,7 +1,7 @@
 import { type Awaitable, type ExplanationNode, type Logger, PostConstruct } from 'haricot';
 import { BadCredentialsException } from '../core/authentication/authentication-exceptions.js';
 import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
-import type { Authentication, AuthenticationType } from '../core/authentication/authentication.js';
+import { isKindOf, type Authentication, type AuthenticationType } from '../core/authentication/authentication.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
 import { AuthoritiesPopulator, type LdapGroupOptions } from './authorities-populator.js';
 import { BindAuthenticator, type LdapUserOptions } from './bind-authenticator.js';
@@ -67,9 +67,7 @@ export class LdapAuthenticationProvider extends AuthenticationProvider {
   }
 
   supports(type: AuthenticationType): boolean {
-    return (
-      type === UsernamePasswordAuthenticationToken || type.prototype instanceof UsernamePasswordAuthenticationToken
-    );
+    return isKindOf(type, UsernamePasswordAuthenticationToken);
   }
 
   async authenticate({ name, credentials: password, details }: Authentication): Promise<Authentication> {

@@ -3,7 +3,7 @@ import { isAsync, type Method } from './guard.js';
 import type { GuardedMethod, MethodRule, MethodRules, RuleKind } from './method-rules.js';
 
 /** What the decorators on one class and on its own methods have said. */
-export class DeclaredRules {
+class DeclaredRules {
   ofClass: MethodRules = {};
   readonly ofMethods = new Map<string | symbol, GuardedMethod>();
 

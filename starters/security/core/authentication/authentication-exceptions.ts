@@ -93,10 +93,6 @@ export class AuthenticationServiceException extends AuthenticationException {
 /** The app's own user store failed: see `cause`. No further provider is asked. */
 export class InternalAuthenticationServiceException extends AuthenticationServiceException {
   override name = 'InternalAuthenticationServiceException';
-
-  constructor(message = 'Authentication service failed', options?: ErrorOptions) {
-    super(message, options);
-  }
 }
 
 /** The visitor is anonymous or only remembered, and that is not enough here. */

@@ -31,6 +31,7 @@ export async function decidersOf(
 ): Promise<(AuthenticationProvider | AuthenticationManager)[]> {
   const deciders: (AuthenticationProvider | AuthenticationManager)[] = [];
   const managers = new Set<AuthenticationManager | undefined>([manager]);
+  // A set's loop also visits what is added meanwhile, and each one once, so a circle ends.
   for (const each of managers) {
     if (each instanceof AuthenticationManagerDelegator) managers.add(await each.findDelegate());
     else if (each instanceof ProviderManager) {

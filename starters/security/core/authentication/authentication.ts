@@ -5,6 +5,11 @@ import { checkAuthorities } from './authorities.js';
 /** The class of a token, as `AuthenticationProvider.supports` is asked about it. */
 export type AuthenticationType = abstract new (...args: never[]) => Authentication;
 
+/** Whether `type` is `base` or extends it. */
+export function isKindOf(type: AuthenticationType, base: AuthenticationType): boolean {
+  return type === base || type.prototype instanceof base;
+}
+
 /** What a token starts with. It is not authenticated unless it says so. */
 export interface AuthenticationFields {
   principal?: unknown;

@@ -14,7 +14,7 @@ import {
   type AuthenticationException,
 } from './authentication-exceptions.js';
 import { AuthenticationProvider } from './authentication-provider.js';
-import type { Authentication, AuthenticationType } from './authentication.js';
+import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
 import type { CompromisedPasswordChecker } from './compromised-password-checker.js';
 import { DecoyPassword } from './decoy-password.js';
 import { currentObserver, observed } from './login-observer.js';
@@ -63,9 +63,7 @@ export class DaoAuthenticationProvider extends AuthenticationProvider {
   }
 
   supports(type: AuthenticationType): boolean {
-    return (
-      type === UsernamePasswordAuthenticationToken || type.prototype instanceof UsernamePasswordAuthenticationToken
-    );
+    return isKindOf(type, UsernamePasswordAuthenticationToken);
   }
 
   async authenticate({ name, credentials: password, details }: Authentication): Promise<Authentication> {
@@ -184,6 +182,7 @@ function refusalOf(user: UserDetails, matches: boolean): AuthenticationException
   return accountRefusal(user) ?? (matches ? credentialsRefusal(user) : new BadCredentialsException());
 }
 
+// An outage is no failed login, and keeps its status on the way to the visitor.
 function isUnavailable(error: unknown): boolean {
   return (error as { status?: unknown } | null | undefined)?.status === 503;
 }

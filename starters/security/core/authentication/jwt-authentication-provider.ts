@@ -1,7 +1,7 @@
 import type { Awaitable } from 'haricot';
 import { AuthenticationServiceException } from './authentication-exceptions.js';
 import { AuthenticationProvider } from './authentication-provider.js';
-import type { Authentication, AuthenticationType } from './authentication.js';
+import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
 import { BearerTokenAuthenticationToken } from './bearer-token-authentication-token.js';
 import { InvalidBearerTokenException } from './invalid-bearer-token-exception.js';
 import { JwtAuthenticationConverter } from './jwt-authentication-converter.js';
@@ -20,7 +20,7 @@ export class JwtAuthenticationProvider extends AuthenticationProvider {
   }
 
   supports(type: AuthenticationType): boolean {
-    return type === BearerTokenAuthenticationToken || type.prototype instanceof BearerTokenAuthenticationToken;
+    return isKindOf(type, BearerTokenAuthenticationToken);
   }
 
   async authenticate(request: Authentication): Promise<Authentication> {

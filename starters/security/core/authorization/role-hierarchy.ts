@@ -21,9 +21,9 @@ export class RoleHierarchyImpl extends RoleHierarchy {
     for (const line of text.split('\n').filter((each) => each.trim() !== '')) {
       const chain = line.split('>').map((name) => name.trim());
       if (chain.length < 2 || chain.includes('')) throw invalid(`the line "${line.trim()}" is no chain of authorities`);
-      chain
-        .slice(1)
-        .forEach((lower, index) => direct.set(chain[index]!, [...(direct.get(chain[index]!) ?? []), lower]));
+      for (const [index, higher] of chain.slice(0, -1).entries()) {
+        direct.set(higher, [...(direct.get(higher) ?? []), chain[index + 1]!]);
+      }
     }
     const hierarchy = new RoleHierarchyImpl();
     for (const [authority, lower] of direct) {

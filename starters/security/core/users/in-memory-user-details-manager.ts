@@ -1,4 +1,4 @@
-import { HaricotError, Implements } from 'haricot';
+import { Implements } from 'haricot';
 import { UsernameNotFoundException } from '../authentication/authentication-exceptions.js';
 import type { AuthenticationManager } from '../authentication/authentication-manager.js';
 import { confirmCurrentUser } from './confirm-current-user.js';
@@ -6,6 +6,7 @@ import { withPassword } from './password-copy.js';
 import { UserDetailsManager } from './user-details-manager.js';
 import { UserDetailsPasswordService } from './user-details-password-service.js';
 import { checkUserDetails, type UserDetails } from './user-details.js';
+import { checkNewPassword, nameTaken, noSuchUser } from './user-errors.js';
 
 /**
  * Keeps users in memory, until the process ends. Names match in any letter case.
@@ -41,11 +42,7 @@ export class InMemoryUserDetailsManager extends UserDetailsManager implements Us
 
   createUser(user: UserDetails): void {
     checkUserDetails(user);
-    if (this.userExists(user.username)) {
-      throw new HaricotError('USER_EXISTS', `there is already a user ${JSON.stringify(user.username)}`, {
-        action: 'Choose another name (letter case does not count), or call updateUser().',
-      });
-    }
+    if (this.userExists(user.username)) throw nameTaken(user.username);
     this.#users.set(keyOf(user.username), user);
   }
 
@@ -62,11 +59,7 @@ export class InMemoryUserDetailsManager extends UserDetailsManager implements Us
   }
 
   updatePassword({ username }: Pick<UserDetails, 'username'>, encoded: string, outdated?: string): UserDetails {
-    if (typeof encoded !== 'string' || encoded === '') {
-      throw new HaricotError('INVALID_USER', `the new password of ${JSON.stringify(username)} is empty or no string`, {
-        action: 'Pass the hash: await encoder.encode(raw).',
-      });
-    }
+    checkNewPassword(username, encoded);
     const current = this.#existing(username);
     if (outdated !== undefined && current.password !== outdated) return current;
     const updated = withPassword(current, encoded);
@@ -82,9 +75,7 @@ export class InMemoryUserDetailsManager extends UserDetailsManager implements Us
   #existing(username: string): UserDetails {
     const user = this.#users.get(keyOf(username));
     if (user) return user;
-    throw new HaricotError('NO_SUCH_USER', `there is no user ${JSON.stringify(username)} to change`, {
-      action: 'Ask userExists() first, or call createUser().',
-    });
+    throw noSuchUser(username);
   }
 }
 

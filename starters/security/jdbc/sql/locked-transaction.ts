@@ -20,6 +20,7 @@ export function lockedTransaction<T>(source: DataSource, dialect: string, subjec
       // knex begins a deferred transaction, which fails at once if it has read and then finds another writer.
       await transaction.raw('commit');
       await transaction.raw('begin immediate').catch(async (error: unknown) => {
+        // knex will roll back, and needs a transaction for that.
         await transaction.raw('begin');
         throw error;
       });

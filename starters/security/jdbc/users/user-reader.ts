@@ -1,4 +1,5 @@
 import { HaricotError } from 'haricot';
+import { noSuchUser } from '../../core/users/user-errors.js';
 import { textOf } from '../sql/columns.js';
 import type { Database, Row } from '../sql/database.js';
 import type { JdbcDaoOptions } from './jdbc-options.js';
@@ -36,9 +37,7 @@ export class UserReader {
   async existing(name: string): Promise<UserRow> {
     const row = await this.find(name);
     if (row) return row;
-    throw new HaricotError('NO_SUCH_USER', `there is no user ${JSON.stringify(name)} to change`, {
-      action: 'Ask userExists() first, or call createUser().',
-    });
+    throw noSuchUser(name);
   }
 
   async ownAuthorities(stored: string): Promise<string[]> {

@@ -1,7 +1,8 @@
-// Each of these runs inside a transaction, and gives the row of the user whom it changed.
+// Each change here runs inside a transaction, and gives the row of the user whom it changed.
 import { HaricotError } from 'haricot';
 import { allows } from '../../core/users/account-status.js';
 import type { UserDetails } from '../../core/users/user-details.js';
+import { nameTaken } from '../../core/users/user-errors.js';
 import { hasCode } from '../sql/database-failure.js';
 import type { Statements } from './statements.js';
 import { isStorable } from './stored-username.js';
@@ -23,11 +24,11 @@ export async function insertUser(sql: Statements, user: UserDetails): Promise<Us
       action: 'Choose a shorter name, of ordinary characters.',
     });
   }
-  if (await isTaken(sql, username)) throw userExists(username);
+  if (await isTaken(sql, username)) throw nameTaken(username);
   // Spring's column cannot be null, and no password matches an empty hash.
   const password = user.password ?? '';
   await sql.update('createUserSql', username, password, ...flagsFor(sql, 'createUserSql', user)).catch((error) => {
-    throw hasCode(error, 'DUPLICATE_ROW') ? userExists(username) : error;
+    throw hasCode(error, 'DUPLICATE_ROW') ? nameTaken(username) : error;
   });
   const row = await readBack(sql, username, password);
   await insertAuthorities(sql, row.username, user.authorities);
@@ -116,10 +117,4 @@ function notStored(name: string): HaricotError {
       action: 'Check that the columns are wide enough, and that the statements write what usersByUsernameQuery reads.',
     },
   );
-}
-
-function userExists(username: string): HaricotError {
-  return new HaricotError('USER_EXISTS', `there is already a user ${JSON.stringify(username)}`, {
-    action: 'Choose another name (letter case does not count), or call updateUser().',
-  });
 }

@@ -1,4 +1,5 @@
-import { fetchJson, httpUrl } from './fetch-json.js';
+import { fetchJson } from './fetch-json.js';
+import { httpUrl } from './http-url.js';
 
 /** Asks an issuer where its keys are, at the addresses of OpenID Connect Discovery and of RFC 8414. */
 export async function discoverJwkSet(issuer: string, signal: AbortSignal): Promise<URL> {

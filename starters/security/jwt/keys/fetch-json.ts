@@ -1,4 +1,4 @@
-import { invalidDecoder } from '../invalid-decoder.js';
+import { jsonObject } from '../json-object.js';
 
 const MAX_BYTES = 512 * 1024;
 
@@ -20,19 +20,4 @@ export async function fetchJson(url: URL, signal: AbortSignal): Promise<Record<s
   const json = jsonObject(Buffer.concat(chunks));
   if (!json) throw new Error(`${url.pathname} answered with no JSON object`);
   return json;
-}
-
-export function jsonObject(bytes: Buffer): Record<string, unknown> | undefined {
-  try {
-    const json: unknown = JSON.parse(bytes.toString());
-    return typeof json === 'object' && json !== null ? (json as Record<string, unknown>) : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-export function httpUrl(text: unknown, subject: string): URL {
-  const url = typeof text === 'string' && URL.canParse(text) ? new URL(text) : undefined;
-  if (url && /^https?:$/.test(url.protocol) && !url.username && !url.password) return url;
-  throw invalidDecoder(`${subject} is no plain HTTP address`, 'Write https://host/path, with no user or password.');
 }
