@@ -8,6 +8,8 @@ import {
   AuthenticationServiceException,
   AuthorizationDeniedEvent,
   InMemoryAuditEventRepository,
+  InteractiveAuthenticationSuccessEvent,
+  LockedException,
   User,
 } from 'haricot/security';
 import { appWith, usersOf, visit } from '../../support/secured-app.js';
@@ -65,6 +67,28 @@ describe('events over HTTP', () => {
         expect(ear.take()).to.eql([...visitOf, ...visitOf, 'LogoutSuccessEvent']);
       },
     ));
+
+  for (const [error, answer] of [
+    [new LockedException(), { status: 302, location: '/login?error' }],
+    [new Error('The audit log is full'), { status: 500 }],
+  ] as const) {
+    it(`takes back a login whose listener throws ${error.name}`, () => {
+      @Component()
+      class Objector {
+        @EventListener(InteractiveAuthenticationSuccessEvent)
+        onLogin() {
+          throw error;
+        }
+      }
+      const remembering = appWith([(http) => http.formLogin().rememberMe((r) => r.key('k').alwaysRemember(true))]);
+      return visit(remembering.withConfiguration(Objector), async ({ browser }) => {
+        const ada = browser();
+        expect(await ada.login('ada', 'ada-pw')).to.include(answer);
+        expect((await ada.get('/')).body).to.equal('GET / nobody');
+        expect(ada.cookies.has('remember-me')).to.equal(false);
+      });
+    });
+  }
 
   const down = { supports: () => true, authenticate: () => Promise.reject(new AuthenticationServiceException()) };
   const alone = (provider) => (http) => (

@@ -23,21 +23,29 @@ export interface LoginRoutineParts {
   logger: Logger;
 }
 
-/** What follows accepted credentials. Every way to log in ends here, so none can forget a step. */
+/** What follows a check of credentials. Every login that outlasts its request ends here, so none can forget a step. */
 export class LoginRoutine {
   constructor(private readonly parts: LoginRoutineParts) {}
 
   /** @throws SessionAuthenticationException if the user may not have another session */
   async logIn(req: Request, res: Response, authentication: Authentication): Promise<void> {
+    const { repository, rememberMe, events } = this.parts;
     await this.establish(req, res, authentication);
-    await this.remember(req, res, authentication);
-    await this.parts.events.publishEvent(new InteractiveAuthenticationSuccessEvent(authentication));
+    try {
+      await this.remember(req, res, authentication);
+      await events.publishEvent(new InteractiveAuthenticationSuccessEvent(authentication));
+    } catch (error) {
+      // The client is told that the login failed, so it must not hold.
+      exchangeOf(req).context.authentication = undefined;
+      await repository.save(req, res, undefined);
+      if (mayGetCookie(req, authentication)) await rememberMe?.loginFail(req, res);
+      throw error;
+    }
   }
 
   /** Sets the remember-me cookie, if the chain has one and the user asked for it. */
   async remember(req: Request, res: Response, authentication: Authentication): Promise<void> {
-    if (isRememberMe(authentication) || exchangeOf(req).rehearsal) return;
-    await this.parts.rememberMe?.loginSuccess(req, res, authentication);
+    if (mayGetCookie(req, authentication)) await this.parts.rememberMe?.loginSuccess(req, res, authentication);
   }
 
   /** The session limit, a new session id, a new CSRF token, and the save. */
@@ -66,6 +74,11 @@ export class LoginRoutine {
     } else this.parts.logger.debug(`A login was refused: ${failure.name}`);
     if (!exchangeOf(req).rehearsal) await this.parts.rememberMe?.loginFail(req, res);
   }
+}
+
+/** A remembered user has their cookie already. */
+function mayGetCookie(req: Request, authentication: Authentication): boolean {
+  return !isRememberMe(authentication) && !exchangeOf(req).rehearsal;
 }
 
 /** Removes what an earlier login in this session must not pass on to the login of `name`. */
