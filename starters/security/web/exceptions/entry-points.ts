@@ -6,6 +6,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import { DefaultLoginPageGeneratingFilter } from '../form-login/default-login-page-generating-filter.js';
 import { sendRedirect } from '../http/responses.js';
 import { XML_HTTP_REQUEST } from '../matchers/header-request-matchers.js';
+import { ExactUrlRequestMatcher } from '../matchers/path-request-matchers.js';
 
 /** Answers a request that needs a login: with the way to get one. */
 export type AuthenticationEntryPoint = (
@@ -16,8 +17,10 @@ export type AuthenticationEntryPoint = (
 
 /** Redirects to a login page. Where that page itself needs a login, answers 401 in place of a redirect without end. */
 export function loginUrlEntryPoint(url: string): AuthenticationEntryPoint {
+  // A browser keeps the fragment to itself.
+  const page = new ExactUrlRequestMatcher(url.replace(/#.*/, ''));
   return (req, res) =>
-    req.url === url && (req.method === 'GET' || (req.method === 'HEAD' && !isGenerated(req, url)))
+    page.matches(req) && (req.method === 'GET' || (req.method === 'HEAD' && !isGenerated(req, url)))
       ? sendError(req, res, 401, 'The login page needs a login itself.')
       : sendRedirect(req, res, url);
 }

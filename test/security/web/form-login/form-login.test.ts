@@ -49,17 +49,23 @@ describe('form login', () => {
     );
   });
 
-  it('never redirects the login page to itself', () =>
-    visit(
-      appWith([
-        (http) =>
-          http
-            .authorizeHttpRequests((rules) => rules.anyRequest().authenticated())
-            .formLogin((form) => form.loginPage('/signin')),
-      ]),
-      async ({ browser }) => {
-        for (const method of ['GET', 'HEAD'])
-          expect((await browser().request(method, '/signin', HTML)).status).to.equal(401);
-      },
-    ));
+  for (const [page, asked] of [
+    ['/signin', '/signin'],
+    ['/entrée', '/entr%C3%A9e'],
+    ['/signin#form', '/signin'],
+  ]) {
+    it(`never redirects the login page ${page} to itself`, () =>
+      visit(
+        appWith([
+          (http) =>
+            http
+              .authorizeHttpRequests((rules) => rules.anyRequest().authenticated())
+              .formLogin((form) => form.loginPage(page)),
+        ]),
+        async ({ browser }) => {
+          for (const method of ['GET', 'HEAD'])
+            expect((await browser().request(method, asked, HTML)).status).to.equal(401);
+        },
+      ));
+  }
 });
