@@ -212,6 +212,14 @@ describe('remember-me', () => {
         expect(await who(withCookie(browser(), bob))).to.equal('nobody');
       }));
 
+    it("removes a user's tokens from memory by any letter case of the name", () => {
+      const tokens = new InMemoryTokenRepository();
+      for (const username of ['Ada', 'bob'])
+        tokens.createNewToken({ username, series: username, tokenValue: 'v', date: new Date() });
+      tokens.removeUserTokens('ADA');
+      expect(['Ada', 'bob'].map((series) => tokens.getTokenForSeries(series)?.username)).to.eql([undefined, 'bob']);
+    });
+
     it('keeps 100 tokens a user in memory', () => {
       const tokens = new InMemoryTokenRepository();
       for (let n = 0; n <= 100; n++)

@@ -7,7 +7,7 @@ const TOKENS_PER_USER = 100;
 /** Keeps tokens until the process ends: for each user, the 100 that were used last. */
 export class InMemoryTokenRepository extends PersistentTokenRepository {
   readonly #bySeries = new Map<string, PersistentRememberMeToken>();
-  /** Each set begins with the least recently used. */
+  /** By the name in lower case, as with sessions. Each set begins with the least recently used. */
   readonly #seriesByUser = new Map<string, Set<string>>();
 
   createNewToken(token: PersistentRememberMeToken): void {
@@ -29,14 +29,16 @@ export class InMemoryTokenRepository extends PersistentTokenRepository {
   }
 
   removeUserTokens(username: string): void {
-    for (const series of this.#seriesByUser.get(username) ?? []) this.#bySeries.delete(series);
-    this.#seriesByUser.delete(username);
+    const user = username.toLowerCase();
+    for (const series of this.#seriesByUser.get(user) ?? []) this.#bySeries.delete(series);
+    this.#seriesByUser.delete(user);
   }
 
   #store(token: PersistentRememberMeToken): void {
-    const all = this.#seriesByUser.get(token.username) ?? new Set();
+    const user = token.username.toLowerCase();
+    const all = this.#seriesByUser.get(user) ?? new Set();
     all.delete(token.series);
-    this.#seriesByUser.set(token.username, all.add(token.series));
+    this.#seriesByUser.set(user, all.add(token.series));
     this.#bySeries.set(token.series, token);
     if (all.size <= TOKENS_PER_USER) return;
     const [oldest] = all;
