@@ -13,7 +13,7 @@ export const forbidden: AccessDeniedHandler = (req, res, { message }) => sendErr
 /** Sets 403, and lets the route of `url` write the page. */
 export function accessDeniedPage(url: string): AccessDeniedHandler {
   return (req, res, denial) => {
-    // That page has itself been denied.
+    // After a forward, the refusal may be this page's own, and another forward would loop.
     if (exchangeOf(req).forwarded) return forbidden(req, res, denial);
     res.status(403).locals.accessDeniedException = denial;
     forward(req, url);

@@ -1,4 +1,4 @@
-import { parse, serialize, type SerializeOptions } from 'cookie';
+import { parseCookie, stringifySetCookie, type SerializeOptions } from 'cookie';
 import type { Request, Response } from 'express';
 import { exchangeOf } from '../chain/exchange.js';
 
@@ -7,10 +7,10 @@ export type CookieOptions = Pick<SerializeOptions, 'domain' | 'httpOnly' | 'maxA
 
 export function readCookie(req: Request, name: string): string | undefined {
   const { cookie } = req.headers;
-  return (cookie?.includes(name) && parse(cookie)[name]) || undefined;
+  return (cookie?.includes(name) && parseCookie(cookie)[name]) || undefined;
 }
 
-/** Sets a cookie, or clears it if there is no value, in place of any earlier word on it in this response. */
+/** Sets a cookie, or clears it if there is no value, in place of what this response had for it. */
 export function writeCookie(
   req: Request,
   res: Response,
@@ -18,9 +18,9 @@ export function writeCookie(
   value: string | undefined,
   options: CookieOptions = {},
 ): void {
-  const line = serialize(name, value ?? '', {
+  const line = stringifySetCookie(name, value ?? '', {
     ...options,
-    // A prefix with a parameter is spelled by the client.
+    // Escaped, as the client chooses the text of a prefix such as `/:tenant`.
     path: options.path ?? (exchangeOf(req).contextPath.replace(/[^\w!$%&'()*+,./:=@~-]/g, encodeURIComponent) || '/'),
     sameSite: options.sameSite ?? 'lax',
     secure: options.secure ?? req.secure,

@@ -1,8 +1,4 @@
-import type { IncomingMessage } from 'node:http';
-
-export function hasBody({ headers }: IncomingMessage): boolean {
-  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
-}
+import type { Request } from 'express';
 
 /** The start of a body, and whether that is all of it. */
 export interface PeekedBody {
@@ -11,7 +7,7 @@ export interface PeekedBody {
 }
 
 /** Reads about `limit` bytes of the body and puts them back, so that the route, or its parser, still gets them all. */
-export function peekBody(req: IncomingMessage, limit: number): Promise<PeekedBody> {
+export function peekBody(req: Request, limit: number): Promise<PeekedBody> {
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
@@ -31,7 +27,7 @@ export function peekBody(req: IncomingMessage, limit: number): Promise<PeekedBod
       // In the same tick as the last read, or the stream would end.
       if (size > 0) req.unshift(bytes);
       // Node drops a body that nobody has begun to read. This one it would leave to block the connection.
-      (req as IncomingMessage & { res?: NodeJS.EventEmitter }).res?.once('finish', () => req.resume());
+      req.res?.once('finish', () => req.resume());
       resolve({ bytes: bytes.subarray(0, limit), complete: size <= limit });
       return true;
     };

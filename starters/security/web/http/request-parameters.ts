@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { exchangeOf, queryOf } from '../chain/exchange.js';
-import { hasBody, peekBody } from './peek-body.js';
+import { peekBody } from './peek-body.js';
 
 /** How much of a form or JSON body is searched for parameters. */
 const BODY_LIMIT = 1024 * 1024;
@@ -39,6 +39,10 @@ async function bodyParameters(req: Request): Promise<RequestParameters> {
   const start = kind === 'urlencoded' ? bytes.toString('utf8', 0, Math.max(bytes.lastIndexOf('&'), 0)) : '';
   const fields = parse(kind, start, req);
   return (name) => fields(name) ?? tooLarge();
+}
+
+function hasBody({ headers }: Request): boolean {
+  return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
 function parse(kind: string, text: string, req: Request): RequestParameters {

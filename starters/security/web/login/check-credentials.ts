@@ -9,7 +9,7 @@ import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import { LoginThrottle } from '../throttling/login-throttle.js';
 import { checkCredentialLimits } from './credential-limits.js';
 
-/** Has a manager check a token, within the chain's throttling. Every way to log in comes through here. */
+/** Has a manager check a token, within the chain's throttling. Login filters, HTTP Basic and `req.login()` do so. */
 export async function checkCredentials(
   req: Request,
   token: Authentication,

@@ -42,8 +42,9 @@ export class PathPatternRequestMatcher extends RequestMatcher {
   }
 
   override covers(other: RequestMatcher): boolean {
-    if (!(other instanceof PathPatternRequestMatcher))
+    if (!(other instanceof PathPatternRequestMatcher)) {
       return this.method === undefined && this.pattern.pattern === '/**';
+    }
     return coversMethod(this.method, other.method) && this.pattern.covers(other.pattern);
   }
 }

@@ -4,7 +4,7 @@ import type { Request } from 'express';
 export interface RequestMatch {
   /** The variables of a path pattern, or the named groups of a regular expression. */
   readonly variables: Readonly<Record<string, string>>;
-  /** False for another spelling that Express may route alike: other letter case, or a final slash. */
+  /** False where later rules must be asked too: for a spelling that Express may route alike, and for HEAD's rules. */
   readonly exact: boolean;
 }
 

@@ -1,5 +1,6 @@
 import type { Application, RequestHandler } from 'express';
 import type { Logger } from 'haricot';
+import { translateRouteErrors } from '../exceptions/translate-route-errors.js';
 import {
   describeServing,
   flatten,
@@ -11,7 +12,6 @@ import {
   type Layer,
 } from './host-layers.js';
 import { refuseDetours } from './refuse-detours.js';
-import { translateRouteErrors } from '../exceptions/translate-route-errors.js';
 
 /** An Express app that has mounted security. Fits security in with its other layers, and reports what cannot fit. */
 export class HostApp {
@@ -61,7 +61,7 @@ export class HostApp {
   }
 
   private adoptSession(ahead: readonly Layer[], after: readonly Layer[]): void {
-    // It does nothing when a request meets it for the second time.
+    // Safe to run early: express-session does nothing when a request meets it again.
     this.laterSession = ahead.find(isExpressSession)?.handle;
     if (this.laterSession || !after.some(isExpressSession)) return;
     this.logger.warn(

@@ -1,7 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
 import type { Request, Response } from 'express';
-import type { Authentication } from '../../core/authentication/authentication.js';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
+import type { Authentication } from '../../core/authentication/authentication.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { AbstractRememberMeServices, type RememberMeOptions } from './abstract-remember-me-services.js';

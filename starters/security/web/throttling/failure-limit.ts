@@ -9,7 +9,7 @@ export interface ThrottlingLimit {
   readonly windowSeconds: number;
 }
 
-/** The places that a dead process held are free again after twice this time. */
+/** How long new checks go to one of the two counters. A dead process's places are free after twice this time. */
 const SHIFT_MILLIS = 30_000;
 const LONGEST_PAUSE_MILLIS = 50;
 

@@ -1,26 +1,23 @@
 import { HaricotError } from 'haricot';
 
-/** Pairs HTTP ports with HTTPS ports. */
+/** Says to which HTTPS port a request on an HTTP port is redirected. */
 export abstract class PortMapper {
   abstract lookupHttpsPort(httpPort: number): number | undefined;
-  abstract lookupHttpPort(httpsPort: number): number | undefined;
 }
 
 /** Pairs the ports in a table from HTTP to HTTPS; by default 80 with 443, and 8080 with 8443. */
 export class PortMapperImpl extends PortMapper {
-  readonly #pairs: (readonly [http: number, https: number])[];
+  readonly #httpsPorts = new Map<number, number>();
 
   constructor(mappings: Readonly<Record<number, number>> = { 80: 443, 8080: 8443 }) {
     super();
-    this.#pairs = Object.entries(mappings).map(([http, https]) => [checkedPort(Number(http)), checkedPort(https)]);
+    for (const [http, https] of Object.entries(mappings)) {
+      this.#httpsPorts.set(checkedPort(Number(http)), checkedPort(https));
+    }
   }
 
   lookupHttpsPort(httpPort: number): number | undefined {
-    return this.#pairs.find(([http]) => http === httpPort)?.[1];
-  }
-
-  lookupHttpPort(httpsPort: number): number | undefined {
-    return this.#pairs.find(([, https]) => https === httpsPort)?.[0];
+    return this.#httpsPorts.get(httpPort);
   }
 }
 
