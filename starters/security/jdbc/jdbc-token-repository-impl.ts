@@ -50,7 +50,10 @@ export class JdbcTokenRepositoryImpl extends PersistentTokenRepository {
   }
 
   async removeUserTokens(username: string): Promise<void> {
-    if (isStorable(username)) await this.#database.update(`delete from ${TABLE} where username = ?`, username);
+    if (!isStorable(username)) return;
+    // On the other databases, the column's collation ignores letter case.
+    const named = this.#database.dialect === 'postgresql' ? 'lower(username) = lower(?)' : 'username = ?';
+    await this.#database.update(`delete from ${TABLE} where ${named}`, username);
   }
 
   /** Deletes the tokens of browsers that never came back, which nothing else does. */

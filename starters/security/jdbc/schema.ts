@@ -41,9 +41,11 @@ export async function createUserTables(database: Database): Promise<void> {
 }
 
 export async function createTokenTable(database: Database): Promise<void> {
+  const { source, dialect } = database;
   const name = await nameType(database);
-  await createTableIfAbsent(database.source, 'persistent_logins', (table) => {
-    table.specificType('username', name).index();
+  await createTableIfAbsent(source, 'persistent_logins', (table) => {
+    table.specificType('username', name);
+    table.index([dialect === 'postgresql' ? source.raw('lower(username)') : 'username'], 'ix_logins_username');
     table.specificType('series', 'varchar(64) not null primary key');
     table.string('token', 64).notNullable();
     table.datetime('last_used', { precision: 3 }).notNullable();

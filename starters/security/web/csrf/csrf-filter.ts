@@ -51,17 +51,16 @@ export class CsrfFilter implements Filter {
 
   private async verify(req: Request, res: Response, token: DeferredCsrfToken, chain: FilterChain): Promise<unknown> {
     const { requestHandler, accessDeniedHandler, logger } = this.options;
-    const isMissing = token.find() === undefined;
-    const expected = token.ensure();
-    const submitted = isMissing
-      ? undefined
-      : (req.get(token.headerName) ?? (await getParameter(req, token.parameterName)));
+    const expected = token.find();
+    // Another site's form comes without the Lax cookies. New ones would replace the user's, and so log them out.
+    if (req.headers['sec-fetch-site'] !== 'cross-site') token.ensure();
+    const submitted = expected && (req.get(token.headerName) ?? (await getParameter(req, token.parameterName)));
     if (submitted && isEqual(requestHandler.resolve(submitted, expected), expected)) return chain();
 
     const advice = `Load the page again, and send its token in the field ${token.parameterName} or the header ${token.headerName}.`;
-    const refusal = isMissing
-      ? new MissingCsrfTokenException(`This client has no CSRF token, or its session has expired. ${advice}`)
-      : new CsrfException(`The CSRF token is ${submitted ? 'wrong' : 'missing'}. ${advice}`);
+    const refusal = expected
+      ? new CsrfException(`The CSRF token is ${submitted ? 'wrong' : 'missing'}. ${advice}`)
+      : new MissingCsrfTokenException(`This client has no CSRF token, or its session has expired. ${advice}`);
     logger.debug(`${req.method} ${exchangeOf(req).path} was refused. ${refusal.message}`);
     return accessDeniedHandler(req, res, refusal);
   }

@@ -23,6 +23,15 @@ describe('CSRF protection', () => {
           expect((await ada.request(method, '/x', { basic, json: { _csrf } })).status).to.equal(403);
     }));
 
+  it("sets no cookie when it refuses another site's form, as that would replace the user's", () =>
+    visit(appWith(), async ({ browser }) => {
+      const forged = await browser().post('/x', { form: {}, headers: { 'sec-fetch-site': 'cross-site' } });
+      expect(forged.status).to.equal(403);
+      expect(forged.headers).not.to.have.property('set-cookie');
+      const own = await browser().post('/x', { form: {}, headers: { 'sec-fetch-site': 'same-origin' } });
+      expect(own.headers).to.have.property('set-cookie');
+    }));
+
   it('refuses the token from before the login', () =>
     visit(appWith(), async ({ browser }) => {
       const ada = browser();
