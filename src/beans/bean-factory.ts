@@ -1,5 +1,6 @@
 import type { DependencyContainer, InjectionToken } from 'tsyringe';
 import { membersOf, type Members } from '../annotations/declarations.js';
+import { promised } from '../awaitable.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
 import { ambiguousBean, asyncBean, contextClosed, emptyBean, missingBean } from '../errors/creation-failures.js';
 import { undefinedType } from '../errors/declaration-failures.js';
@@ -167,12 +168,14 @@ export class BeanFactory {
       if (member.callback !== 'autowired') continue;
       const site = { label: `${instance.constructor.name}.${String(key)}`, code: instance[key]! };
       const args = yield* this.resolveAll(methodParameters(site, instance, key, member), consumer, String(key));
-      yield* awaited(instance[key]!(...args));
+      yield* awaited(promised(instance[key]!(...args)));
     }
   }
 
   private *postConstruct(instance: Instance, members: Members): Recipe<void> {
-    for (const [key, { callback }] of members) if (callback === 'post-construct') yield* awaited(instance[key]!());
+    for (const [key, { callback }] of members) {
+      if (callback === 'post-construct') yield* awaited(promised(instance[key]!()));
+    }
   }
 
   private *process(phase: 'Before' | 'After', bean: unknown, { name }: Blueprint): Recipe {

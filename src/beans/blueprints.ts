@@ -1,5 +1,6 @@
 import { declarationsOf, type Declaration } from '../annotations/declarations.js';
 import type { AnyMethod } from '../annotations/decorator.js';
+import { promised } from '../awaitable.js';
 import { erasedBeanType, undefinedType } from '../errors/declaration-failures.js';
 import { boundProperties } from '../properties/configuration-properties.js';
 import { Blueprint, type Making } from './bean-definition.js';
@@ -60,7 +61,7 @@ export function methodBlueprint(
     ...site,
     owner: isStatic ? undefined : configuration,
     parameters: methodParameters(site, target, key, declaration),
-    instantiate: (args, owner) => ((owner ?? target) as typeof target)[key]!(...(args as never[])),
+    instantiate: (args, owner) => promised(((owner ?? target) as typeof target)[key]!(...(args as never[]))),
   };
   return blueprintOf(making, declaration, false);
 }

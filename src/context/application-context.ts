@@ -1,4 +1,5 @@
 import type { DependencyContainer } from 'tsyringe';
+import { promised } from '../awaitable.js';
 import type { BeanDefinition, Blueprint } from '../beans/bean-definition.js';
 import { BeanFactory } from '../beans/bean-factory.js';
 import { BeanPostProcessor } from '../beans/bean-post-processor.js';
@@ -195,7 +196,7 @@ export class ApplicationContext {
     const bean = blueprint.instance as Partial<SmartInitializingSingleton>;
     if (!bean.afterSingletonsInstantiated || this.#calledBack.has(bean)) return undefined;
     this.#calledBack.add(bean);
-    return bean.afterSingletonsInstantiated();
+    return promised(bean.afterSingletonsInstantiated());
   }
 
   #choose(wanted: BeanType | string, qualifier: string | undefined): Blueprint {

@@ -1,7 +1,7 @@
 import type { BeanOptions } from '../annotations/bean.js';
 import { declareMember } from '../annotations/declarations.js';
 import type { AnyMethod, MethodAnnotation } from '../annotations/decorator.js';
-import type { Awaitable } from '../awaitable.js';
+import { promised, type Awaitable } from '../awaitable.js';
 import type { Blueprint } from '../beans/bean-definition.js';
 import { isBeanType, type BeanType } from '../beans/bean-type.js';
 import { blueprintOf } from '../beans/blueprints.js';
@@ -50,7 +50,7 @@ export function defineBean<T, const I extends readonly Injectable[] = []>(
     for (const annotate of annotations.toReversed()) annotate(holder, name, { value: code });
     const declaration = { ...declareMember(holder, name, true), ...options };
     const parameters = parametersOf(site, declaration, undefined);
-    const instantiate = (args: unknown[]): unknown => code(...(args as never[]));
+    const instantiate = (args: unknown[]): unknown => promised(code(...(args as never[])));
     const making = { ...site, name, type, owner: undefined, parameters, instantiate };
     return { blueprint: blueprintOf(making, declaration, false), conditions: declaration.conditions };
   });

@@ -1,5 +1,5 @@
 import { membersOf } from '../annotations/declarations.js';
-import { andThen, type Awaitable } from '../awaitable.js';
+import { andThen, promised, type Awaitable } from '../awaitable.js';
 import { byOrder, type Blueprint } from '../beans/bean-definition.js';
 import type { BeanFactory } from '../beans/bean-factory.js';
 import { classOf, type Class } from '../beans/bean-type.js';
@@ -61,7 +61,7 @@ function deliver(event: object, listeners: readonly Listener[], from: number): A
   for (let index = from; index < listeners.length; index++) {
     const listener = listeners[index]!;
     if (!listener.events.some((type) => event instanceof type)) continue;
-    const result = listener.call(event);
+    const result = promised(listener.call(event));
     if (result instanceof Promise) return result.then(() => deliver(event, listeners, index + 1));
   }
 }
