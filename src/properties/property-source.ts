@@ -89,14 +89,27 @@ export class PropertySource {
   }
 }
 
-/** `--name=value`, and `--name` for `true`. Other arguments, and all after `--`, are the app's own. */
+/**
+ * `--name=value`, and `--name` for `true`. The values of a repeated name are joined into a list.
+ * Other arguments, and all after `--`, are the app's own.
+ */
 export function commandLineSource(args: readonly string[]): PropertySource {
-  const options = args.includes('--') ? args.slice(0, args.indexOf('--')) : args;
+  const options = new Map<string, { name: string; values: string[] }>();
+  for (const arg of args) {
+    if (arg === '--') break;
+    const [, name, value] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
+    if (name === undefined) continue;
+    const option = options.get(canonicalName(name)) ?? { name, values: [] };
+    options.set(canonicalName(name), option);
+    if (value !== undefined) option.values.push(value);
+  }
+  const origin = 'the command line';
   return new PropertySource(
-    options.flatMap((arg) => {
-      const [, name, value = 'true'] = /^--([^=]+)(?:=(.*))?$/s.exec(arg) ?? [];
-      return name === undefined ? [] : [{ name, value, origin: 'the command line' }];
-    }),
+    Array.from(options.values(), ({ name, values }) => ({
+      name,
+      value: values.length > 0 ? values.join() : 'true',
+      origin,
+    })),
   );
 }
 

@@ -1,3 +1,4 @@
+import type { HaricotError } from '../../errors/haricot-error.js';
 import type { PropertyValue } from '../property-source.js';
 import { invalidFile } from './file-failure.js';
 
@@ -8,10 +9,15 @@ const ENTRY = /^((?:\\.|[^\\=:\s])*)\s*[=:]?\s*(.*)$/s;
 export function parseProperties(text: string, file: string): PropertyValue[][] {
   const documents: PropertyValue[][] = [[]];
   const lines = text.split('\n');
+  const hasProfiles = /activate\.on[-_]?profile/i.test(text);
   for (let index = 0; index < lines.length; index++) {
     const origin = `${file}:${index + 1}`;
     let line = lines[index]!.trimStart();
-    if (/^[#!]---\s*$/.test(lines[index]!)) documents.push([]);
+    if (/^[#!]---\s*$/.test(lines[index]!)) {
+      const touchesComment = [lines[index - 1], lines[index + 1]].some((other) => other?.[0] === line[0]);
+      if (touchesComment && hasProfiles) throw unclearSeparator(origin);
+      documents.push([]);
+    }
     if (/^([#!]|$)/.test(line)) continue;
 
     let entry = '';
@@ -25,6 +31,15 @@ export function parseProperties(text: string, file: string): PropertyValue[][] {
     documents.at(-1)!.push({ name: unescaped(name, origin), value: unescaped(value, origin), origin });
   }
   return documents;
+}
+
+/** Boot takes it for part of the comment. A wrong guess would give one profile's properties to another. */
+function unclearSeparator(origin: string): HaricotError {
+  return invalidFile(
+    origin,
+    'may be a separator of documents, or part of the comment beside it',
+    'To separate documents, move the comment away from that line. Otherwise remove the line.',
+  );
 }
 
 function endsInEscape(line: string): boolean {

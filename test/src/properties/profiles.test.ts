@@ -41,6 +41,23 @@ describe('precedence and profiles', () => {
     expect(await valueIn({ 'application-default.yml': 'a: 1' }, 'a')).to.equal('1');
   });
 
+  it('joins the values of a repeated option, as Boot does', async () => {
+    const args = ['--profiles.active=prod', '--spring.profiles.active=eu', '--a', '--a', '--b=1', '--b'];
+    const { environment } = await startIn({}, [], { args });
+    expect(environment.activeProfiles).to.eql(['prod', 'eu']);
+    expect(['a', 'b'].map((name) => environment.getProperty(name))).to.eql(['true', '1']);
+  });
+
+  it('refuses a #--- beside a comment, which is no separator to Boot, where a profile depends on it', async () => {
+    const dev = 'spring.config.activate.on-profile=dev';
+    for (const text of [`${dev}\n#---\n# Users\na=1`, `# Users\n#---\n${dev}\na=1`]) {
+      expect((await failureIn({ 'application.properties': text })).message).to.include('application.properties:2');
+    }
+    for (const text of ['#---\n# Users\n#---\na=1', `a=1\n# Users\n!---\n${dev}\na=2`]) {
+      expect(await valueIn({ 'application.properties': text }, 'a')).to.equal('1');
+    }
+  });
+
   it('refuses what it would otherwise misread', async () => {
     for (const line of [
       'spring.profiles: dev',
