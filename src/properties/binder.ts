@@ -24,7 +24,7 @@ export class Binder {
       );
       const query = { names: options.alias ? [...names, options.alias] : names, source };
       fields[key] = this.field(fields[key], query, options) ?? fields[key];
-      if (options.required && (fields[key] ?? '') === '') throw missingProperty(names[0]!);
+      if (options.required && isUnset(fields[key])) throw missingProperty(names[0]!);
     }
     return target;
   }
@@ -83,6 +83,10 @@ function typeOf(initial: unknown): PropertyType | undefined {
   if (initial instanceof Duration) return Duration;
   if (initial === undefined || initial === null || typeof initial === 'string') return String;
   return typeof initial === 'number' ? Number : typeof initial === 'boolean' ? Boolean : undefined;
+}
+
+function isUnset(value: unknown): boolean {
+  return Array.isArray(value) ? value.length === 0 : (value ?? '') === '';
 }
 
 function missingProperty(name: string): HaricotError {

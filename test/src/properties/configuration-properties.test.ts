@@ -63,6 +63,18 @@ describe('properties', () => {
     });
   }
 
+  it('takes an empty list for a required one that is not set', async () => {
+    @ConfigurationProperties('api')
+    class Api {
+      @Property({ required: true }) audiences: string[] = [];
+    }
+    const runner = new ApplicationContextRunner().withConfiguration(Api);
+    expect((await runner.failure()).code).to.equal('MISSING_PROPERTY');
+    await runner
+      .withProperties({ 'api.audiences': 'shop' })
+      .run((context) => expect(context.getBean(Api).audiences).to.eql(['shop']));
+  });
+
   it('says how to set a required property', async () => {
     @ConfigurationProperties('mail')
     class Mail {
