@@ -1,5 +1,6 @@
 import { styleText } from 'node:util';
-import { escapeControls, type Level, type LogDestination, type LogFields } from './logging.js';
+import { escapeControls } from './escape-controls.js';
+import type { Level, LogDestination, LogFields } from './logging.js';
 
 const COLOURS = { debug: 'gray', info: 'green', warn: 'yellow', error: 'red' } as const;
 

@@ -2,6 +2,7 @@ import { HaricotError } from '../errors/haricot-error.js';
 import type { Environment } from '../properties/environment.js';
 import { bareError } from './bare-error.js';
 import { consoleDestination } from './console-destination.js';
+import { escapeControls } from './escape-controls.js';
 import type { Logger } from './logger.js';
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'off'] as const;
@@ -66,12 +67,4 @@ export class Logging {
 function parseLevel(text: string | undefined): (typeof LEVELS)[number] | undefined {
   const name = text?.trim().toLowerCase() ?? '';
   return LEVELS.find((level) => level === name || level === SYNONYMS[name]);
-}
-
-/** Line breaks, terminal escapes and changes of writing direction are shown, and not obeyed. */
-export function escapeControls(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
-    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
 }

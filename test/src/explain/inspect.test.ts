@@ -67,6 +67,22 @@ describe('inspect', () => {
     expect(error.code).to.equal('UNKNOWN_BEAN');
   });
 
+  it('masks a secret that comes through a placeholder, or has several lines', async () => {
+    const properties = { 'a.key': '${SIGNING}', 'b.key': '${NONE:fallback1}', 'c.key': 'one\ntwo', 'd.key': '${NONE}' };
+    const leaky = defineBean(
+      Clock,
+      (logger) => {
+        logger.info('hunter22, fallback1, one\ntwo');
+        return {};
+      },
+      {
+        inject: [loggerFor('app')],
+      },
+    );
+    const { log } = await explained([leaky], { properties, env: { SIGNING: 'hunter22' } });
+    expect(log).to.deep.equal(['INFO [app] ******, ******, ******']);
+  });
+
   it('masks secrets in the log and in a failure, and closes what was made', async () => {
     let isClosed = false;
     const first = defineBean(token('First'), () => ({ close: () => (isClosed = true) }));
