@@ -38,7 +38,7 @@ export function beanDetails(bean: ExplainedBean, beans: BeanIndex): Html {
       html`<h4>Conditions</h4>
         ${conditionList(bean)}`
     }
-    ${related('Uses', beans.usedBy(bean))} ${related('Used by', beans.usersOf(bean))}
+    ${related('Uses', beans.dependenciesOf(bean))} ${related('Used by', beans.usersOf(bean))}
     ${related('Declares', beans.declaredBy(bean))}
   </article>`;
 }

@@ -43,7 +43,7 @@ export class BeanIndex {
   }
 
   /** Without its own configuration, which every `@Bean` method needs. */
-  usedBy({ uses, declaredIn }: ExplainedBean): ExplainedBean[] {
+  dependenciesOf({ uses, declaredIn }: ExplainedBean): ExplainedBean[] {
     return this.getAll(uses.filter((id) => id !== declaredIn));
   }
 

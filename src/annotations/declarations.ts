@@ -63,6 +63,7 @@ export function declareMember(holder: object, key: string | symbol, isStatic: bo
   return declaration;
 }
 
+/** The object under which a class's declarations are kept: see `declare`. */
 export function holderOf(type: Class): object {
   return (Object.hasOwn(type, Symbol.metadata) && type[Symbol.metadata]) || type;
 }

@@ -41,5 +41,5 @@ export function classOf(instance: unknown): Class | undefined {
   return typeof type === 'function' && type !== Object ? (type as Class) : undefined;
 }
 
-/** Reads a property past V8's inline caches, which only cost time where every object is of a class of its own. */
+/** `object[key]`, but faster where each object is of another class: V8 then keeps no inline cache that always misses. */
 export const peek: (object: object, key: string) => unknown = Reflect.get;

@@ -14,7 +14,7 @@ export interface Creation {
   readonly recipe: Recipe;
   /** The creation that asked for this one. */
   readonly parent: Creation | undefined;
-  /** Whether the parent's code asked, through a provider or the context, and not its recipe. */
+  /** True if code asked for it, through a provider or the context; false if the parent's recipe yielded it. */
   readonly isCall: boolean;
   /** Whoever asked for the same singleton meanwhile. */
   waiters: Waiter[] | undefined;
@@ -47,7 +47,7 @@ export class Creator {
     return this.join(blueprint, caller) ?? this.advance(this.begin(blueprint, caller, true), undefined, false);
   }
 
-  /** Keeps track of creations across a whole batch, which is cheaper than starting anew for each. */
+  /** Leaves the AsyncLocalStorage on until `work` is done, which is cheaper than switching it for each bean. */
   async batch(work: () => Promise<void>): Promise<void> {
     this.active++;
     try {
@@ -62,6 +62,7 @@ export class Creator {
     for (const promise of this.pending) await promise.catch(() => {});
   }
 
+  /** Runs a recipe, and those of the beans that it yields, until it ends or must wait. `input` is its last answer. */
   private advance(creation: Creation, input: unknown, failed: boolean): unknown {
     for (;;) {
       let step: IteratorResult<Blueprint | Promise<unknown>>;

@@ -10,14 +10,14 @@ import type { ExplainedBean } from './explanation.js';
 const HARICOT = import.meta.url.replace(/(dist\/chunks|(dist\/)?src\/explain)\/[^/]*$/, '');
 
 /** The beans of a context, and then the declarations that were skipped. */
-export function declarationsIn({ beanDefinitions, conditions }: ApplicationContext): Blueprint[] {
+export function blueprintsIn({ beanDefinitions, conditions }: ApplicationContext): Blueprint[] {
   const skipped = conditions.evaluations.filter(({ included }) => !included).map(({ definition }) => definition);
   return [...beanDefinitions, ...skipped] as Blueprint[];
 }
 
 /** This makes no bean, and so also works after a failed start. */
 export function explainBeans(context: ApplicationContext): ExplainedBean[] {
-  const all = declarationsIn(context);
+  const all = blueprintsIn(context);
   const ids = new Map<BeanDefinition, number>(all.map((blueprint, id) => [blueprint, id]));
   const idsOf = (beans: Iterable<BeanDefinition>): number[] => [...new Set(beans)].flatMap((b) => ids.get(b) ?? []);
   const evaluations = new Map(context.conditions.evaluations.map((each) => [each.definition, each]));

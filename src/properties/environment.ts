@@ -96,7 +96,7 @@ export class Environment {
     return lists;
   }
 
-  /** @internal Text from the code, as opposed to a source, may name any property in any spelling. */
+  /** @internal `isCode` is for the text of a `@Value`, in which a name in capitals finds more than variables. */
   expand(property: PropertyValue, isCode = false): PropertyValue {
     const value = expandPlaceholders(property, (name, holder) => {
       const found = this.matches({ names: [name] });

@@ -66,7 +66,7 @@ function edgesFrom(bean: ExplainedBean, beans: BeanIndex): Edge[] {
     targets.filter(({ id }) => id !== bean.id).map(({ id }) => ({ from: bean.id, to: id, kind }));
   return [
     ...edges('declared', beans.getAll([bean.declaredIn ?? bean.skipped?.with])),
-    ...edges('uses', beans.usedBy(bean)),
+    ...edges('uses', beans.dependenciesOf(bean)),
     ...edges('cause', beans.causesOf(bean)),
   ];
 }
