@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { expandPlaceholders } from './placeholders.js';
 import { isVariableName, type PropertySource, type PropertyValue } from './property-source.js';
 import { invalidProperty } from './property-type.js';
@@ -15,14 +16,22 @@ export class Environment {
   readonly activeProfiles: readonly string[];
   /** The profiles that count while none is active. */
   readonly defaultProfiles: readonly string[];
+  /** Where a relative path in a property starts from: the option `cwd` of `run`, or else the working directory. */
+  readonly cwd: string;
   readonly #sources: readonly PropertySource[];
   readonly #usage = new PropertyUsage();
 
   /** @internal The first source that has a property wins. */
-  constructor(sources: readonly PropertySource[], active: readonly string[] = [], defaults: readonly string[] = []) {
+  constructor(
+    sources: readonly PropertySource[],
+    active: readonly string[] = [],
+    defaults: readonly string[] = [],
+    cwd = '.',
+  ) {
     this.#sources = sources;
     this.activeProfiles = active;
     this.defaultProfiles = defaults;
+    this.cwd = resolve(cwd);
   }
 
   /** The text of a property, with its placeholders expanded. */

@@ -13,7 +13,7 @@ export interface EnvironmentOptions {
   args?: readonly string[];
   /** The environment variables; by default those of the process. */
   env?: Readonly<Record<string, string | undefined>>;
-  /** The folder that holds `application.yml`, `.env` and `config/`; by default the working directory. */
+  /** The folder that holds `application.yml`, `.env` and `config/`, and from which paths in properties start. */
   cwd?: string | URL;
   /** Defaults, which every other source overrides. */
   properties?: Properties;
@@ -34,7 +34,7 @@ export async function loadEnvironment(options: EnvironmentOptions): Promise<Envi
   const documents = [...specific, ...general].filter((document) => applies(document, first));
 
   const sources = [...overrides, ...documents, defaults];
-  const environment = new Environment(sources, first.activeProfiles, first.defaultProfiles);
+  const environment = new Environment(sources, first.activeProfiles, first.defaultProfiles, directory);
   environment.usage.warnings = sources.flatMap(checkSpringDirectives);
   return environment;
 }

@@ -3,6 +3,7 @@ import {
   Bean,
   ConditionalOnClass,
   ConditionalOnMissingBean,
+  Environment,
   Import,
   type Logger,
   loggerFor,
@@ -17,11 +18,11 @@ import { DataSource } from './data-source.js';
 @Import(DataSourceProperties)
 export class DataSourceAutoConfiguration {
   /** @internal */
-  @Bean(DataSource, { inject: [DataSourceProperties, loggerFor('data')], destroyMethod: 'destroy' })
+  @Bean(DataSource, { inject: [DataSourceProperties, Environment, loggerFor('data')], destroyMethod: 'destroy' })
   @ConditionalOnClass('knex', { install: ['knex', 'sqlite3'] })
   @ConditionalOnMissingBean()
-  dataSource(properties: DataSourceProperties, logger: Logger): Promise<DataSource> {
-    return openDataSource(properties, logger);
+  dataSource(properties: DataSourceProperties, { cwd }: Environment, logger: Logger): Promise<DataSource> {
+    return openDataSource(properties, cwd, logger);
   }
 }
 

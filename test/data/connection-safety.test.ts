@@ -1,7 +1,10 @@
+import { join } from 'node:path';
 import { expect } from 'chai';
+import { DataStarter } from 'haricot/data';
 import { tlsOptions } from '../../starters/data/url/tls-options.js';
 import { UrlParameters } from '../../starters/data/url/url-parameters.js';
 import { parseDatabaseUrl } from '../../starters/data/url/database-url.js';
+import { failureIn } from '../src/properties/app-folder.js';
 import { dataApp, failureOf, useDataSources } from '../support/data-sources.js';
 import { useSqlite } from '../support/services.js';
 
@@ -26,7 +29,7 @@ describe('a connection to SQLite', () => {
 describe('TLS to a database server', () => {
   for (const query of ['sslrootcert=system', 'sslmode=require&sslrootcert=system', 'sslmode=verify-ca']) {
     it(`checks the issuer and the host for ${query}`, () => {
-      const options = tlsOptions(new UrlParameters(parseDatabaseUrl(`postgres://db/app?${query}`).parameters));
+      const options = tlsOptions(new UrlParameters(parseDatabaseUrl(`postgres://db/app?${query}`).parameters), '.');
       expect(options).to.include({ rejectUnauthorized: true, verifyIdentity: true });
       expect(options).not.to.have.property('checkServerIdentity');
     });
@@ -36,4 +39,15 @@ describe('TLS to a database server', () => {
     const runner = dataApp.withProperties({ 'datasource.url': 'mysql://127.0.0.1:1/app?sslmode=verify-full' });
     expect((await runner.failure()).message).to.include('verify an IP address');
   });
+});
+
+describe('a relative path in datasource.url', () => {
+  useSqlite();
+
+  for (const url of ['sqlite:absent/file', 'postgres://127.0.0.1/app?sslrootcert=absent/file']) {
+    it(`starts from run's cwd in ${url}`, async () => {
+      const { message } = await failureIn({}, [DataStarter], { properties: { 'datasource.url': url } });
+      expect(message.replace(/haricot-properties-\w+/, 'cwd')).to.include(join('cwd', 'absent', 'file'));
+    });
+  }
 });

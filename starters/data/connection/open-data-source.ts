@@ -9,14 +9,18 @@ import { serverPlan } from './server-plan.js';
 import { sqlitePlan } from './sqlite-plan.js';
 
 /** Makes the pool, and proves that it can reach its database. */
-export async function openDataSource(properties: DataSourceProperties, logger: Logger): Promise<DataSource> {
+export async function openDataSource(
+  properties: DataSourceProperties,
+  cwd: string,
+  logger: Logger,
+): Promise<DataSource> {
   const url = parseDatabaseUrl(properties.url);
   if (properties.connectionTimeout.millis <= 0) {
     throw new HaricotError('INVALID_PROPERTY', 'datasource.connection-timeout is not above zero', {
       action: 'Give it a time such as 5s.',
     });
   }
-  const plan = url.driver === 'sqlite3' ? sqlitePlan(url, properties) : serverPlan(url, properties);
+  const plan = url.driver === 'sqlite3' ? sqlitePlan(url, properties, cwd) : serverPlan(url, properties, cwd);
   for (const warning of plan.warnings) logger.warn(warning);
 
   const { default: knex } = await load<{ default: (config: Knex.Config) => DataSource }>('knex');

@@ -10,7 +10,7 @@ import { limitQueryTime, type ServerConnection } from './limit-query-time.js';
 const HONOUR_BACKSLASHES = `set session sql_mode =
   trim(both ',' from replace(concat(',', @@sql_mode, ','), ',NO_BACKSLASH_ESCAPES,', ','))`;
 
-export function serverPlan(url: ServerUrl, properties: DataSourceProperties): ConnectionPlan {
+export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd: string): ConnectionPlan {
   const { driver, host, port, database } = url;
   const isPostgres = driver === 'pg';
   const parameters = new UrlParameters(url.parameters);
@@ -26,7 +26,7 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties): Co
     database,
     user: properties.username || url.user,
     password,
-    ssl: tlsOptions(parameters),
+    ssl: tlsOptions(parameters, cwd),
   };
   // For an IP address, mysql2 would check the certificate against the name localhost.
   if (!isPostgres && isIP(host) && address.ssl && 'verifyIdentity' in address.ssl && address.ssl.verifyIdentity) {

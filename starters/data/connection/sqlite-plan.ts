@@ -9,14 +9,16 @@ interface SqliteConnection {
 }
 
 export function sqlitePlan(
-  { filename }: EmbeddedUrl,
+  url: EmbeddedUrl,
   { connectionTimeout, queryTimeout }: DataSourceProperties,
+  cwd: string,
 ): ConnectionPlan {
-  const inMemory = filename === IN_MEMORY;
+  const inMemory = url.filename === IN_MEMORY;
+  const filename = inMemory ? IN_MEMORY : resolve(cwd, url.filename);
   // Reading the schema shows at once whether the file is a database.
   const setUp = `pragma busy_timeout = ${connectionTimeout.millis}; pragma foreign_keys = on; select 1 from sqlite_master`;
   return {
-    label: inMemory ? 'SQLite in memory, which keeps nothing past this process' : `SQLite at ${resolve(filename)}`,
+    label: inMemory ? 'SQLite in memory, which keeps nothing past this process' : `SQLite at ${filename}`,
     advice: 'Check that the folder exists and may be written to, and that the file is an SQLite database.',
     warnings: [],
     config: {

@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { invalidUrl } from './database-url.js';
 import type { UrlParameters } from './url-parameters.js';
 
@@ -14,8 +15,8 @@ const MODES: ReadonlyMap<string, Check> = new Map([
 ]);
 
 /** The `ssl` option that pg and mysql2 take, or `undefined` if the URL says nothing of TLS. */
-export function tlsOptions(parameters: UrlParameters): object | false | undefined {
-  const ca = fileOf(parameters, 'sslrootcert', 'serverSslCert', 'ssl-ca');
+export function tlsOptions(parameters: UrlParameters, cwd: string): object | false | undefined {
+  const ca = fileOf(parameters, cwd, 'sslrootcert', 'serverSslCert', 'ssl-ca');
   const usesSystemRoots = parameters.text('sslrootcert') === 'system';
   const asked = checkOf(parameters) ?? (ca || usesSystemRoots ? 'issuer-and-host' : undefined);
   if (asked === 'no-tls') return false;
@@ -25,8 +26,8 @@ export function tlsOptions(parameters: UrlParameters): object | false | undefine
   const checksHost = check === 'issuer-and-host';
   return {
     ca,
-    cert: fileOf(parameters, 'sslcert'),
-    key: fileOf(parameters, 'sslkey'),
+    cert: fileOf(parameters, cwd, 'sslcert'),
+    key: fileOf(parameters, cwd, 'sslkey'),
     rejectUnauthorized: check !== 'nothing' || ca !== undefined,
     // mysql2 reads the first of these two, and pg the second.
     verifyIdentity: checksHost,
@@ -49,10 +50,12 @@ function checkOf(parameters: UrlParameters): Check | undefined {
   return enabled === false ? 'no-tls' : undefined;
 }
 
-function fileOf(parameters: UrlParameters, ...names: string[]): Buffer | undefined {
-  const path = parameters.text(...names);
+function fileOf(parameters: UrlParameters, cwd: string, ...names: string[]): Buffer | undefined {
+  const written = parameters.text(...names);
+  if (written === undefined || written === 'system') return undefined;
+  const path = resolve(cwd, written);
   try {
-    return path === undefined || path === 'system' ? undefined : readFileSync(path);
+    return readFileSync(path);
   } catch {
     throw invalidUrl(`has a ${names[0]} that cannot be read`, `Check that ${path} is a PEM file.`);
   }

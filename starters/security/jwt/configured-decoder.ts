@@ -33,15 +33,17 @@ export async function configuredDecoder(
     logger,
   };
   if (jwkSetUri) return JoseJwtDecoder.withJwkSetUri(jwkSetUri, options);
-  if (publicKeyLocation) return JoseJwtDecoder.withPublicKey(await readKey(publicKeyLocation), options);
+  if (publicKeyLocation) {
+    return JoseJwtDecoder.withPublicKey(await readKey(publicKeyLocation, environment.cwd), options);
+  }
   if (issuerUri) return JoseJwtDecoder.withIssuerLocation(issuerUri, options);
   throw invalidDecoder('its source of keys is empty', `Give ${PREFIX}.jwk-set-uri or .public-key-location a value.`);
 }
 
-async function readKey(location: string): Promise<string> {
+async function readKey(location: string, cwd: string): Promise<string> {
   const action = `Set ${PREFIX}.public-key-location to the path of a PEM file.`;
   if (location.includes('-----BEGIN')) throw invalidDecoder('the location of its key is a key itself', action);
-  const path = resolve(location.replace(/^(classpath:\/?|file:)/, ''));
+  const path = resolve(cwd, location.replace(/^(classpath:\/?|file:)/, ''));
   try {
     return await readFile(path, 'utf8');
   } catch (error) {

@@ -5,18 +5,25 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
 import fc from 'fast-check';
-import { Component, EventListener } from 'haricot';
+import { Component, EventListener, run } from 'haricot';
 import {
   AbstractAuthenticationEvent,
   InvalidBearerTokenException,
   JwtDecoder,
   SessionCreationPolicy,
 } from 'haricot/security';
-import { JoseJwtDecoder } from 'haricot/security/jwt';
+import { JoseJwtDecoder, JwtStarter } from 'haricot/security/jwt';
 import { SignJWT } from 'jose';
 import { appWith, visit } from '../../support/secured-app.js';
 import { resourceServer, send, signingKey } from './issuer.js';
 
+const QUIETLY = {
+  args: [],
+  env: {},
+  logger: { debug() {}, info() {}, warn() {}, error() {} },
+  exitOnFailure: false,
+  shutdownHook: false,
+};
 const key = signingKey();
 const pem = key.publicKey.export({ type: 'spki', format: 'pem' });
 const decoder = () => JoseJwtDecoder.withPublicKey(pem);
@@ -187,6 +194,20 @@ describe('OAuth2ResourceServerAutoConfiguration', () => {
       expect(await send(url, key.sign({ email: 'a@b', roles: ['A', 1] }))).to.include({ body: 'a@b ROLE_A' });
       expect(context.containsBean('inMemoryUserDetailsManager')).to.equal(false);
     }).finally(() => rmSync(folder, { recursive: true }));
+  });
+
+  it("finds the key file in run's cwd", async () => {
+    const cwd = mkdtempSync(join(tmpdir(), 'haricot-jwt-'));
+    writeFileSync(join(cwd, 'key.pem'), pem);
+    const properties = {
+      'server.port': 0,
+      'server.address': '127.0.0.1',
+      'security.oauth2.resourceserver.jwt.public-key-location': 'key.pem',
+    };
+    await using context = await run([JwtStarter], { ...QUIETLY, cwd, properties }).finally(() =>
+      rmSync(cwd, { recursive: true }),
+    );
+    expect((await context.getBean(JwtDecoder).decode(await key.sign({}))).claims.sub).to.equal('ada');
   });
 
   it("backs off for the app's decoder", () =>
