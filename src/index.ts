@@ -4,7 +4,7 @@ export { Autowired, EventListener, PostConstruct, PreDestroy } from './annotatio
 export { decorate } from './annotations/decorate.js';
 export type { BeanAnnotation, ClassAnnotation, MethodAnnotation } from './annotations/decorator.js';
 export { AutoConfiguration, Component, Configuration, Import, Service } from './annotations/stereotypes.js';
-export { andThen, type Awaitable } from './awaitable.js';
+export { andThen, promised, type Awaitable } from './awaitable.js';
 export type { BeanDefinition } from './beans/bean-definition.js';
 export { BeanPostProcessor } from './beans/bean-post-processor.js';
 export { token, type BeanType, type Class, type Token } from './beans/bean-type.js';

@@ -38,6 +38,17 @@ describe('a slow store', () => {
       }));
   }
 
+  it('may answer with a thenable, as a knex query is', () => {
+    const store = remoteStore();
+    for (const name of ['load', 'create', 'update']) {
+      const operation = store[name];
+      store[name] = (...args) => ({ then: (...settle) => operation(...args).then(...settle) });
+    }
+    return withSessions({ store }, async ({ ada }) => {
+      for (const expected of [1, 2, 3]) expect(await ada.read(count)).to.equal(expected);
+    });
+  });
+
   it('works beneath compression', () => {
     const runner = sessionRunner().withBean(Middleware, () => compression({ threshold: 0 }));
     return withSessions({ runner, store: remoteStore() }, async ({ ada }) => {

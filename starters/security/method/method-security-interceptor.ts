@@ -1,4 +1,4 @@
-import { andThen, HaricotError } from 'haricot';
+import { andThen, promised, HaricotError } from 'haricot';
 import type { ApplicationContext, ApplicationEventPublisher, Awaitable, BeanType, Logger } from 'haricot';
 import type { SmartInitializingSingleton } from 'haricot';
 import { AuthenticationCredentialsNotFoundException } from '../core/authentication/authentication-exceptions.js';
@@ -64,7 +64,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
 
   private check(rule: MethodRule | undefined, call: Call): Awaitable<void> {
     if (!rule) return;
-    const answer = rule(call.caller, this.contextOf(call));
+    const answer = promised(rule(call.caller, this.contextOf(call)));
     if (answer instanceof Promise && !call.canWait) {
       answer.catch(() => {}); // the call fails below, whatever the answer
       const label = labelOf(call.bean, call.method.key);
@@ -115,6 +115,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
   }
 }
 
+/** Whatever `await` would wait for. That is more than `promised` takes: also a proxy that only answers to the name. */
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }

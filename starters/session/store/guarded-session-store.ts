@@ -1,4 +1,4 @@
-import type { Awaitable } from 'haricot';
+import { promised, type Awaitable } from 'haricot';
 import { storeUnavailable } from '../session-errors.js';
 import { checkIncrement } from './counter.js';
 import {
@@ -90,7 +90,7 @@ export class GuardedSessionStore extends SessionStore {
   guard<T>(call: () => Awaitable<T>): Awaitable<T> {
     let result: Awaitable<T>;
     try {
-      result = call();
+      result = promised(call());
     } catch (cause) {
       throw storeUnavailable('failed', cause);
     }

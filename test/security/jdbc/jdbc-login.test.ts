@@ -144,6 +144,16 @@ describe('logging in against a database', () => {
         expect(found).to.deep.equal([undefined, token('new', 3), undefined]);
       });
 
+      it("removes a user's tokens by any letter case", async () => {
+        const tokens = new JdbcTokenRepositoryImpl(await open(await server.newDatabase()));
+        await tokens.createSchema();
+        for (const username of ['ada', 'bob'])
+          await tokens.createNewToken({ username, series: username, tokenValue: 'v', date: new Date() });
+        await tokens.removeUserTokens('ADA');
+        expect(await tokens.getTokenForSeries('ada')).to.equal(undefined);
+        expect(await tokens.getTokenForSeries('bob')).to.include({ username: 'bob' });
+      });
+
       if (name === 'SQLite') return;
       it('answers 503 while the server is down, and logs in again once it is back', async () => {
         await visit(at(withUsers, (await databaseWithAda()).url), async ({ browser }) => {

@@ -1,4 +1,4 @@
-import { HaricotError, type Awaitable, type BeanType, type Class } from 'haricot';
+import { HaricotError, promised, type Awaitable, type BeanType, type Class } from 'haricot';
 import type { ObjectPostProcessor } from './object-post-processor.js';
 
 /** A part of a builder's configuration. Every configurer's `init` runs before any `configure`. */
@@ -43,7 +43,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
 
   /** @internal Runs a customizer. If it is async, `build()` waits for it, and reports its failure. */
   customize<C>(target: C, customizer: Customizer<C> | undefined): void {
-    const result = customizer?.(target);
+    const result = promised(customizer?.(target));
     if (!(result instanceof Promise)) return;
     result.catch(() => {});
     this.#customizing.push(result);

@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import type { Awaitable } from 'haricot';
+import { andThen, type Awaitable } from 'haricot';
 import { exchangeOf } from './exchange.js';
 import type { Filter, FilterChain } from './filter.js';
 
@@ -23,9 +23,5 @@ export function runFilter(filter: Filter, req: Request, res: Response, chain: Fi
     rest.then(settled, settled);
     return (pending = rest);
   });
-  return result !== pending && isThenable(result) ? Promise.resolve(result).then(finish) : finish();
-}
-
-function isThenable(value: unknown): boolean {
-  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
+  return result === pending ? finish() : andThen(result, finish);
 }

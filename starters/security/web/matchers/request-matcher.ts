@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import { promised } from 'haricot';
 
 /** How a request matched. */
 export interface RequestMatch {
@@ -37,7 +38,7 @@ export class PredicateRequestMatcher extends RequestMatcher {
   }
 
   match(req: Request): RequestMatch | undefined {
-    const answer: unknown = this.predicate(req);
+    const answer = promised(this.predicate(req));
     if (!(answer instanceof Promise)) return answer ? EXACT : undefined;
     answer.catch(() => {});
     throw new TypeError(`The matcher ${this.description} is async. Matchers must answer at once: decide in access().`);
