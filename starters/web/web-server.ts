@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import { setImmediate } from 'node:timers';
 import type { Express } from 'express';
 import { HaricotError, Lifecycle, type Logger } from 'haricot';
 import { Connections } from './connections.js';
@@ -26,7 +27,8 @@ export class WebServer extends Lifecycle {
     super();
     this.server = createExpressServer(app, (req, res) => {
       this.connections.track(res);
-      app(req, res, (error?: unknown) => finishRequest(error, req, res, logger));
+      // Node first reads all the requests that have arrived, and then they run in a row, which suits the processor's caches.
+      setImmediate(app, req, res, (error?: unknown) => finishRequest(error, req, res, logger));
     });
     this.connections = new Connections(this.server);
   }

@@ -1,3 +1,4 @@
+import { connect } from 'node:net';
 import { expect } from 'chai';
 import express, { Router } from 'express';
 import { Bean, Configuration, Order } from 'haricot';
@@ -17,6 +18,16 @@ describe('the web starter', () => {
         const { body, headers } = await get(url);
         expect(body).to.equal('hello');
         expect(headers).not.to.have.property('x-powered-by');
+      }));
+
+  it('answers pipelined requests in order, to a client that has closed its own side', () =>
+    webRunner()
+      .withBean(Routes, () => (req, res) => res.send(`page ${req.url}`))
+      .run(async (context) => {
+        const socket = connect(context.getBean(WebServer).port, '127.0.0.1');
+        socket.end(['/1', '/2', '/3'].map((path) => `GET ${path} HTTP/1.1\r\nHost: x\r\n\r\n`).join(''));
+        const text = Buffer.concat(await socket.toArray()).toString();
+        expect(text.match(/page \/\d/g)).to.eql(['page /1', 'page /2', 'page /3']);
       }));
 
   it('mounts middleware, then routes, then error handlers, each by @Order', () => {

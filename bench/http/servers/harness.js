@@ -18,7 +18,10 @@ export function announce(port) {
   process.send(port);
 }
 
-/** Serves as `app.listen` does or, with the option `likeOurs`, with requests that are born with the app's prototypes. */
+/**
+ * Serves as `app.listen` does or, with the option `likeOurs`, as Haricot does: requests are born with the app's
+ * prototypes, and run once all that have arrived are read.
+ */
 export async function serve(app) {
   const classes = {};
   if (options.likeOurs) {
@@ -27,7 +30,8 @@ export async function serve(app) {
     app.request = Object.setPrototypeOf(classes.IncomingMessage.prototype, app.request);
     app.response = Object.setPrototypeOf(classes.ServerResponse.prototype, app.response);
   }
-  const server = createServer(classes, app).listen(0, '127.0.0.1');
+  const listener = options.likeOurs ? (req, res) => setImmediate(app, req, res) : app;
+  const server = createServer(classes, listener).listen(0, '127.0.0.1');
   await once(server, 'listening');
   announce(server.address().port);
 }
