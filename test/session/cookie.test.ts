@@ -1,4 +1,7 @@
 import { expect } from 'chai';
+import { parseCookie } from 'cookie';
+import fc from 'fast-check';
+import { SessionCookie } from '../../starters/session/request/session-cookie.js';
 import { sessionRunner, withSessions } from './app.js';
 
 const write = (req) => (req.session.n = 1);
@@ -19,6 +22,17 @@ describe('the session cookie', () => {
       expect(setCookie).to.equal(`sid=${ada.id}; Domain=example.test; Path=/shop; HttpOnly; Secure; SameSite=Strict`);
       expect(await ada.read((req) => req.session.n)).to.equal(1);
     });
+  });
+
+  it('is found in any header as the cookie package finds it', () => {
+    const names = ['SESSION', 'a.b', '$x(+'];
+    const piece = fc.constantFrom(...names, 'XSESSION', 'aXb', ';', '; ', '=', '=', ' ', '\t', 'v', '"');
+    const same = fc.property(fc.constantFrom(...names), fc.array(piece, { size: 'medium' }), (name, pieces) => {
+      const cookie = pieces.join('');
+      const expected = parseCookie(cookie)[name] || undefined;
+      expect(new SessionCookie({ name }).read({ headers: { cookie } })).to.equal(expected);
+    });
+    fc.assert(same, { seed: 6265, numRuns: 3000 });
   });
 
   it('is Secure behind a trusted proxy', () =>

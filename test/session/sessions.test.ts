@@ -129,6 +129,20 @@ for (const [kind, useSetup] of Object.entries(SETUPS))
         expect(seen).to.eql(['real user', 'real .user', 'real !.user']);
       });
 
+      test('keeps an attribute as it was set, and gives it to a caller of the store as text', async ({
+        ada,
+        store,
+      }) => {
+        await ada.visit((req) => {
+          const list = ['set'];
+          httpSessionOf(req).set('list', list);
+          list.push('later');
+        });
+        await ada.visit((req) => (req.session.other = 1));
+        expect(await ada.read((req) => httpSessionOf(req).get('list'))).to.eql(['set']);
+        expect((await store.load(ada.id)).values.get('list')).to.equal('[1,["set"]]');
+      });
+
       test('reads the latest value, and shares none between sessions', async ({ ada, visitor }) => {
         const [bob, values] = [visitor(), []];
         for (const who of [ada, bob]) {

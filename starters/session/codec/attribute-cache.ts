@@ -1,6 +1,8 @@
 import type { SessionCodec } from './session-codec.js';
 
 const CAPACITY = 4096;
+/** A busy session soon has its turn, and a crowd of quiet ones leaves the collector little to do. */
+const KEEP_ONE_IN = 32;
 
 /**
  * Spares a busy session the decoding of the same attribute on every request. An entry serves one session only, and
@@ -9,6 +11,7 @@ const CAPACITY = 4096;
 export class AttributeCache {
   private readonly byName = new Map<string, Map<string, { text: string; value: unknown }>>();
   private size = 0;
+  private misses = 0;
 
   constructor(private readonly codec: SessionCodec) {}
 
@@ -16,7 +19,7 @@ export class AttributeCache {
     const cached = this.byName.get(name)?.get(sessionId);
     if (cached?.text === text) return cached.value;
     const value = this.codec.decode(text);
-    this.remember(sessionId, name, text, value);
+    if (this.misses++ % KEEP_ONE_IN === 0) this.remember(sessionId, name, text, value);
     return value;
   }
 

@@ -1,13 +1,15 @@
-import { parseCookie, stringifySetCookie } from 'cookie';
+import { stringifySetCookie } from 'cookie';
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
 import type { SessionCookieProperties } from '../session-properties.js';
 
-const AS_SENT = { decode: (text: string): string => text };
 const EXPIRED = { maxAge: 0, expires: new Date(0) };
 
 /** Reads and writes the cookie that carries a session's id. */
 export class SessionCookie {
+  /** Finds the first cookie of the name. To parse the header would also cost a string for each of the others. */
+  private readonly pattern: RegExp;
+
   constructor(private readonly properties: SessionCookieProperties) {
     const { name, path, domain, sameSite, secure } = properties;
     try {
@@ -19,11 +21,11 @@ export class SessionCookie {
     if (sameSite === 'none' && secure === false) {
       throw invalid('browsers drop a SameSite=None cookie that is not Secure', 'Remove session.cookie.secure=false.');
     }
+    this.pattern = new RegExp(String.raw`(?:^|;)[ \t]*${name.replace(/\W/g, '\\$&')}[ \t]*=([^;]*)`);
   }
 
   read(req: Request): string | undefined {
-    const header = req.headers.cookie;
-    return header === undefined ? undefined : parseCookie(header, AS_SENT)[this.properties.name] || undefined;
+    return this.pattern.exec(req.headers.cookie ?? '')?.[1]!.trim() || undefined;
   }
 
   /** The `Set-Cookie` line that gives the client this id or, without an id, clears the cookie. */

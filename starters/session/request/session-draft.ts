@@ -1,7 +1,7 @@
 import { andThen, type Awaitable } from 'haricot';
 import { sessionTooLarge } from '../session-errors.js';
-import type { SessionChanges, SessionStore, StoredSession } from '../store/session-store.js';
-import { applyChanges, NO_VALUES, sizeOf } from '../store/session-values.js';
+import type { SessionChanges, SessionContent, SessionStore } from '../store/session-store.js';
+import { applyChanges, type LoadedSession, NO_VALUES, type SessionValue, sizeOf } from '../store/session-values.js';
 import { newSessionSecret, sessionIdOf } from './session-id.js';
 
 /** One session as one request sees it: what was loaded, and what has changed since. */
@@ -12,15 +12,15 @@ export class SessionDraft {
   /** Whether the store has, or had, the session. */
   persisted: boolean;
   readonly expired: boolean;
-  private values: ReadonlyMap<string, string>;
-  private changed: Map<string, string | undefined> | undefined;
+  private values: ReadonlyMap<string, SessionValue>;
+  private changed: Map<string, SessionValue | undefined> | undefined;
   private cleared = false;
   private principal: string | undefined;
   private principalChanged = false;
 
   constructor(
     private readonly store: SessionStore,
-    stored?: StoredSession,
+    stored?: LoadedSession,
   ) {
     this.id = stored?.id ?? sessionIdOf((this.secret = newSessionSecret()), store);
     this.persisted = stored !== undefined;
@@ -42,18 +42,18 @@ export class SessionDraft {
     this.principal = name;
   }
 
-  /** All keys and their texts, the changes included. */
-  entries(): ReadonlyMap<string, string> {
+  /** All keys and their values, the changes included. */
+  entries(): ReadonlyMap<string, SessionValue> {
     return this.changed ? applyChanges(this.values, { values: this.changed }) : this.values;
   }
 
-  read(key: string): string | undefined {
+  read(key: string): SessionValue | undefined {
     return this.changed?.has(key) ? this.changed.get(key) : this.values.get(key);
   }
 
   /** `undefined` removes the key. */
-  write(key: string, text: string | undefined): void {
-    if (text !== this.read(key)) (this.changed ??= new Map()).set(key, text);
+  write(key: string, value: SessionValue | undefined): void {
+    if (value !== this.read(key)) (this.changed ??= new Map()).set(key, value);
   }
 
   clear(): void {
@@ -80,7 +80,7 @@ export class SessionDraft {
     // Overlapping requests can together pass the limit, and such a session must still be able to shrink.
     if (size > maxSize && size > sizeOf(this.values)) throw sessionTooLarge(size, maxSize);
 
-    const changes: SessionChanges = {
+    const changes = {
       clear: this.cleared,
       values: this.changed ?? NO_VALUES,
       principalName: this.principalChanged ? (this.principal ?? null) : undefined,
@@ -88,7 +88,9 @@ export class SessionDraft {
     this.values = values;
     this.changed = undefined;
     this.cleared = this.principalChanged = false;
-    if (this.persisted) return store.update(this.id, changes);
-    return andThen(store.create(this.id, { values, principalName: this.principal }), () => (this.persisted = true));
+    // The contract speaks of text alone, and only a store that takes snapshots is given any.
+    if (this.persisted) return store.update(this.id, changes as SessionChanges);
+    const content = { values, principalName: this.principal } as SessionContent;
+    return andThen(store.create(this.id, content), () => (this.persisted = true));
   }
 }

@@ -1,10 +1,12 @@
 import express, { type Request, type RequestHandler } from 'express';
-import { andThen, HaricotError, type Logger } from 'haricot';
+import { andThen, type Awaitable, HaricotError, type Logger } from 'haricot';
 import { AttributeCache } from '../codec/attribute-cache.js';
 import type { SessionCodec } from '../codec/session-codec.js';
 import type { SessionProperties } from '../session-properties.js';
 import { GuardedSessionStore } from '../store/guarded-session-store.js';
+import { MemorySessionStore } from '../store/memory-session-store.js';
 import type { SessionStore } from '../store/session-store.js';
+import type { LoadedSession } from '../store/session-values.js';
 import { ExpressSessionAdapter } from './express-session-adapter.js';
 import { defineSessionAccessor, SESSION, type SessionCarrier } from './request-session.js';
 import { SessionCookie } from './session-cookie.js';
@@ -21,6 +23,7 @@ export function sessionMiddleware(
 ): RequestHandler {
   const services: SessionServices = {
     store: new GuardedSessionStore(store, millisOf(properties, 'storeTimeout'), millisOf(properties, 'timeout')),
+    memory: store instanceof MemorySessionStore ? store : undefined,
     codec,
     attributes: new AttributeCache(codec),
     cookie: new SessionCookie(properties.cookie),
@@ -48,13 +51,17 @@ export function sessionMiddleware(
     if (!('session' in (req as object))) defineSessionAccessor(req);
 
     const secret = services.cookie.read(req);
-    const loaded =
-      secret !== undefined && isSessionSecret(secret) ? services.store.load(sessionIdOf(secret, store)) : undefined;
-    return andThen(loaded, (stored) => {
+    return andThen(load(services, secret), (stored) => {
       req[SESSION] = new StoredHttpSession(services, req, res, stored, secret !== undefined && !stored);
       next();
     });
   };
+}
+
+function load({ store, memory }: SessionServices, secret: string | undefined): Awaitable<LoadedSession | undefined> {
+  if (secret === undefined || !isSessionSecret(secret)) return undefined;
+  const id = sessionIdOf(secret, store);
+  return memory ? memory.loadAsKept(id) : store.load(id);
 }
 
 const UNTRUSTED_PROXY =

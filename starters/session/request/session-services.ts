@@ -2,12 +2,15 @@ import type { Logger } from 'haricot';
 import type { AttributeCache } from '../codec/attribute-cache.js';
 import type { SessionCodec } from '../codec/session-codec.js';
 import type { GuardedSessionStore } from '../store/guarded-session-store.js';
+import type { MemorySessionStore } from '../store/memory-session-store.js';
 import type { SessionSummary } from '../store/session-store.js';
 import type { SessionCookie } from './session-cookie.js';
 
 /** What all requests of one context share. */
 export interface SessionServices {
   readonly store: GuardedSessionStore;
+  /** The store behind the guard, if it is the one that keeps snapshots. */
+  readonly memory: MemorySessionStore | undefined;
   readonly codec: SessionCodec;
   readonly attributes: AttributeCache;
   readonly cookie: SessionCookie;

@@ -1,8 +1,9 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable } from 'haricot';
+import { Snapshot } from '../codec/snapshot.js';
 import { tooLateForCookie } from '../session-errors.js';
-import type { SessionStore, StoredSession } from '../store/session-store.js';
-import { NO_VALUES } from '../store/session-values.js';
+import type { SessionStore } from '../store/session-store.js';
+import { type LoadedSession, NO_VALUES } from '../store/session-values.js';
 import type { RequestSession } from './request-session.js';
 import { type Committer, ResponseGate } from './response-gate.js';
 import { SessionDraft } from './session-draft.js';
@@ -28,7 +29,7 @@ export class StoredHttpSession implements RequestSession, Committer {
     private readonly services: SessionServices,
     private readonly req: Request,
     private readonly res: Response,
-    private unused: StoredSession | undefined,
+    private unused: LoadedSession | undefined,
     readonly requestedIdIsInvalid: boolean,
   ) {
     this.mountPath = req.baseUrl;
@@ -72,14 +73,15 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   get(name: string): unknown {
     const draft = this.use();
-    const text = draft?.read(attributeKey(name));
-    return draft && text !== undefined ? this.services.attributes.decode(draft.id, name, text) : undefined;
+    const stored = draft?.read(attributeKey(name));
+    return typeof stored === 'string' ? this.services.attributes.decode(draft!.id, name, stored) : stored?.value;
   }
 
   set(name: string, value: unknown): void {
     if (value === undefined) return this.remove(name);
-    const text = this.services.codec.encode(name, value);
-    this.edit().write(attributeKey(name), text);
+    const { codec, memory } = this.services;
+    const text = codec.encode(name, value);
+    this.edit().write(attributeKey(name), memory ? new Snapshot(text, codec) : text);
   }
 
   remove(name: string): void {

@@ -1,5 +1,6 @@
 import { defineField } from '../codec/from-json.js';
 import type { SessionCodec } from '../codec/session-codec.js';
+import type { SessionValue } from '../store/session-values.js';
 import { propertyKey, propertyNameOf } from './session-keys.js';
 
 /** The plain object behind `req.session`. Changes, however deep, are found by encoding it again. */
@@ -10,12 +11,13 @@ export class TrackedProperties {
 
   constructor(
     private readonly codec: SessionCodec,
-    stored: ReadonlyMap<string, string>,
+    stored: ReadonlyMap<string, SessionValue>,
   ) {
     for (const [key, text] of stored) {
       const name = propertyNameOf(key);
-      const value = name === undefined ? undefined : codec.decode(text);
-      if (name === undefined || value === undefined) continue;
+      if (name === undefined || typeof text !== 'string') continue;
+      const value = codec.decode(text);
+      if (value === undefined) continue;
       defineField(this.object, name, value);
       this.texts.set(name, text);
     }

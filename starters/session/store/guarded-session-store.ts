@@ -101,7 +101,10 @@ export class GuardedSessionStore extends SessionStore {
         () => reject(storeUnavailable(`did not answer within ${this.limitMillis} ms`)),
         this.limitMillis,
       ).unref();
-      void answer.then(resolve, (cause) => reject(storeUnavailable('failed', cause))).then(() => clearTimeout(timer));
+      answer.then(
+        (value) => (clearTimeout(timer), resolve(value)),
+        (cause) => (clearTimeout(timer), reject(storeUnavailable('failed', cause))),
+      );
     });
   }
 }

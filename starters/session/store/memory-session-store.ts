@@ -10,11 +10,11 @@ import {
   type SessionSummary,
   type StoredSession,
 } from './session-store.js';
-import { applyChanges, sizeOf } from './session-values.js';
+import { applyChanges, type LoadedSession, type SessionValue, sizeOf } from './session-values.js';
 
 interface Entry extends Linked<Entry> {
   id: string;
-  values: ReadonlyMap<string, string>;
+  values: ReadonlyMap<string, SessionValue>;
   principalName: string | undefined;
   lastAccessedTime: number;
   expired: boolean;
@@ -52,6 +52,12 @@ export class MemorySessionStore extends SessionStore {
   }
 
   load(id: string): StoredSession | undefined {
+    const session = this.loadAsKept(id);
+    return session && { ...session, values: new Map([...session.values].map(([key, value]) => [key, String(value)])) };
+  }
+
+  /** As `load`, but a snapshot is not turned into text. */
+  loadAsKept(id: string): LoadedSession | undefined {
     const entry = this.live(id);
     if (!entry) return undefined;
     const { values, principalName, lastAccessedTime, expired } = entry;
