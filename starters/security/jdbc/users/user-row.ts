@@ -5,8 +5,6 @@ import { hasCode } from '../sql/database-failure.js';
 import type { Database, Row } from '../sql/database.js';
 import { isStorable, rowsNamed, sameName } from './stored-username.js';
 
-const LOOSELY = new Intl.Collator('en', { sensitivity: 'base' });
-
 /** A user without their authorities. */
 export class UserRow {
   readonly username: string;
@@ -55,5 +53,5 @@ export function chosenFrom(candidates: readonly UserRow[], name: string): UserRo
 
 /** Found only because the collation ignores accents or blanks. */
 function isLookAlike(stored: string, name: string): boolean {
-  return !sameName(stored, name) && LOOSELY.compare(stored.trimEnd(), name.trimEnd()) === 0;
+  return !sameName(stored, name) && stored.trimEnd().localeCompare(name.trimEnd(), 'en', { sensitivity: 'base' }) === 0;
 }

@@ -45,7 +45,8 @@ export class CsrfFilter implements Filter {
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const token = new DeferredCsrfToken(req, res, this.options.repository, this.options.requestHandler);
-    res.locals._csrf = exchangeOf(req).csrfToken = token;
+    exchangeOf(req).csrfToken = token;
+    res.locals._csrf = token.forTemplates();
     return this.options.requiresProtection(req) ? this.verify(req, res, token, chain) : chain();
   }
 

@@ -12,7 +12,6 @@ export interface CsrfToken {
 
 /** A request's token. It is loaded, or made, only when something asks, so a visitor without forms needs no session. */
 export class DeferredCsrfToken implements CsrfToken {
-  declare readonly token: string;
   readonly parameterName: string;
   readonly headerName: string;
   readonly #req: Request;
@@ -23,14 +22,6 @@ export class DeferredCsrfToken implements CsrfToken {
   #stored: string | undefined;
   #exposed: string | undefined;
 
-  // An own property, as Handlebars and its like do not look at prototypes.
-  static readonly #token: PropertyDescriptor = {
-    enumerable: true,
-    get(this: DeferredCsrfToken) {
-      return (this.#exposed ??= this.#handler.expose(this.ensure()));
-    },
-  };
-
   constructor(req: Request, res: Response, repository: CsrfTokenRepository, handler: CsrfTokenRequestAttributeHandler) {
     this.parameterName = repository.parameterName;
     this.headerName = repository.headerName;
@@ -38,8 +29,17 @@ export class DeferredCsrfToken implements CsrfToken {
     this.#res = res;
     this.#repository = repository;
     this.#handler = handler;
-    Object.defineProperty(this, 'token', DeferredCsrfToken.#token);
     if (handler.eager) this.ensure();
+  }
+
+  get token(): string {
+    return (this.#exposed ??= this.#handler.expose(this.ensure()));
+  }
+
+  /** Handlebars and its like see own properties only, and a proxy is made several times faster than an own getter. */
+  forTemplates(): CsrfToken {
+    const fields = { token: '', parameterName: this.parameterName, headerName: this.headerName };
+    return new Proxy(fields, { get: (_, key): unknown => (key === 'token' ? this.token : Reflect.get(fields, key)) });
   }
 
   /** The stored token, if the client has one. */
