@@ -20,11 +20,54 @@ const withSourceMaps = {
   },
 };
 
-const isPackage = (specifier) => /^[\w@#]/.test(specifier) && !specifier.startsWith(dist);
-const bundle = await rolldown({ input, external: isPackage, platform: 'node', plugins: [withSourceMaps] });
+const commonJs = new Set();
+
+/** Leaves packages and CommonJS files outside. Haricot's own subpaths become files, which Node finds sooner. */
+const withoutDependencies = {
+  name: 'without-dependencies',
+  resolveId(specifier, importer) {
+    if (/^haricot(\/|$)/.test(specifier)) return join(root, exports[specifier.replace('haricot', '.')].default);
+    if (/^[\w@#]/.test(specifier) && !specifier.startsWith(dist)) return { id: specifier, external: true };
+    if (!specifier.endsWith('.cjs')) return null;
+    const id = join(dirname(importer), specifier);
+    commonJs.add(id);
+    return { id, external: 'relative' };
+  },
+};
+
+/** Two changes that shorten the start. Neither moves a line, so the source maps hold. */
+const quickToLoad = {
+  name: 'quick-to-load',
+  renderChunk(code, { moduleIds }) {
+    if (moduleIds.length === 0) return null;
+    // To `import` one of its own modules, Node first loads all the lazy parts of it.
+    const [imports] = /^(import .*\n)*/.exec(code);
+    const required = imports.replace(
+      /^import (\{.*\}) from ("node:.*");$/gm,
+      (_, names, name) => `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${name});`,
+    );
+    // One character beyond ASCII would make V8 keep the whole file at two bytes a character.
+    const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    return { code: (required + code.slice(imports.length)).replace(/[\u0080-\uffff]/g, escape), map: null };
+  },
+};
+
+// A chunk for each of these subpaths, with all that it imports and no earlier one holds. Left alone, the bundler would
+// split them wherever another subpath needs only a part.
+const groups = ['.', './web', './data', './session', './security'].map((subpath) => ({
+  name: subpath.slice(2) || 'container',
+  test: (id) => id === join(root, exports[subpath].default),
+}));
+
+const bundle = await rolldown({
+  input,
+  platform: 'neutral',
+  plugins: [withoutDependencies, withSourceMaps, quickToLoad],
+});
 const options = {
   dir: dist,
   chunkFileNames: 'chunks/[name]-[hash].js',
+  codeSplitting: { groups },
   sourcemap: true,
   sourcemapExcludeSources: true,
   // Comments stay in the source and in the declarations, where they are read. Those for bundlers stay here too.
@@ -33,6 +76,7 @@ const options = {
 const { output } = await bundle.write(options);
 
 const needed = new Set(output.map(({ fileName }) => join(dist, fileName)));
+for (const file of commonJs) needed.add(file).add(`${file}.map`);
 
 /** Keeps a file of declarations, its map, and those that it leads to. */
 function keepDeclarations(file) {
@@ -48,6 +92,6 @@ for (const { types } of Object.values(exports)) if (types) keepDeclarations(join
 for (const folder of ['src', 'starters', 'cli']) {
   for (const file of readdirSync(join(dist, folder), { recursive: true })) {
     const path = join(dist, folder, file);
-    if (/\.(js|ts|map)$/.test(file) && !needed.has(path)) rmSync(path);
+    if (/\.(c?js|c?ts|map)$/.test(file) && !needed.has(path)) rmSync(path);
   }
 }

@@ -1,4 +1,3 @@
-import 'reflect-metadata';
 import { superclassOf, type BeanType, type Class } from '../beans/bean-type.js';
 import type { Injectable } from '../beans/dependency.js';
 import type { Condition } from '../conditions/condition.js';

@@ -1,9 +1,10 @@
-import 'reflect-metadata';
-import { container, type DependencyContainer, type InjectionToken } from 'tsyringe';
+import type {} from 'reflect-metadata';
+import type { DependencyContainer, InjectionToken } from 'tsyringe';
 import type { Injection } from '../annotations/declarations.js';
 import type { BeanFactory } from './bean-factory.js';
 import type { BeanType, Class } from './bean-type.js';
 import { Dependency, listOf, optional, type Injectable } from './dependency.js';
+import tsyringe from './tsyringe-loader.cjs';
 
 /** What tsyringe's `@inject`, `@injectAll` and `@injectWithTransform` record for a parameter. */
 interface Descriptor {
@@ -16,7 +17,7 @@ interface Descriptor {
 
 /** A child of tsyringe's root container in which every bean is registered, under its classes and its name. */
 export function childContainer(factory: BeanFactory): DependencyContainer {
-  const child = container.createChildContainer();
+  const child = tsyringe.rootContainer().createChildContainer();
   for (const blueprint of factory.registry.all) {
     const provider = { useFactory: () => factory.obtainNow(blueprint) };
     child.register(blueprint.name, provider);
@@ -35,7 +36,7 @@ export function childContainer(factory: BeanFactory): DependencyContainer {
 
 /** Whether the app registered this type with tsyringe, which would also build a class that nobody registered. */
 export function isInTsyringe(type: BeanType): boolean {
-  return container.isRegistered(type as InjectionToken, true);
+  return tsyringe.mayBeLoaded() && tsyringe.rootContainer().isRegistered(type as InjectionToken, true);
 }
 
 /** Reads the parameter decorators of an `@injectable()` class, so that its beans are made, and awaited, before it. */
