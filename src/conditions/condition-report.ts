@@ -11,7 +11,7 @@ export interface ConditionEvaluation {
   readonly fix?: string;
   /** The answers of its own conditions, up to the first that did not match. */
   readonly outcomes: readonly ConditionOutcome[];
-  /** The configuration that it was skipped with. */
+  /** @internal The configuration that it was skipped with. */
   readonly skippedWith?: BeanDefinition;
 }
 

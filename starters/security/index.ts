@@ -48,7 +48,10 @@ export { PermissionEvaluator } from './method/permission-evaluator.js';
 
 // Passwords
 export { BCryptPasswordEncoder } from './crypto/bcrypt-password-encoder.js';
-export { DelegatingPasswordEncoder } from './crypto/delegating-password-encoder.js';
+export {
+  DelegatingPasswordEncoder,
+  type DelegatingPasswordEncoderOptions,
+} from './crypto/delegating-password-encoder.js';
 export { NoOpPasswordEncoder } from './crypto/no-op-password-encoder.js';
 export { PasswordEncoder, type EncodedPassword } from './crypto/password-encoder.js';
 export { PasswordEncoderFactories } from './crypto/password-encoder-factories.js';
@@ -149,7 +152,10 @@ export {
   LogoutSuccessEvent,
 } from './core/events/authentication-events.js';
 export { AuthorizationDeniedEvent } from './core/events/authorization-denied-event.js';
-export { DefaultAuthenticationEventPublisher } from './core/events/default-authentication-event-publisher.js';
+export {
+  DefaultAuthenticationEventPublisher,
+  type DefaultAuthenticationEventPublisherOptions,
+} from './core/events/default-authentication-event-publisher.js';
 
 // Auditing
 export { AuditAutoConfiguration } from './autoconfigure/audit-auto-configuration.js';
@@ -168,7 +174,11 @@ export {
 } from './web/remember-me/persistent-token-repository.js';
 export { RememberMeAuthenticationFilter } from './web/remember-me/remember-me-authentication-filter.js';
 export { RememberMeServices } from './web/remember-me/remember-me-services.js';
-export { TokenBasedRememberMeServices } from './web/remember-me/token-based-remember-me-services.js';
+export type { RememberMeOptions } from './web/remember-me/abstract-remember-me-services.js';
+export {
+  TokenBasedRememberMeServices,
+  type TokenBasedRememberMeOptions,
+} from './web/remember-me/token-based-remember-me-services.js';
 
 // Bearer tokens. The decoder and its starter are in 'haricot/security/jwt'.
 export { BearerTokenAuthenticationToken } from './core/authentication/bearer-token-authentication-token.js';
@@ -265,7 +275,7 @@ export {
   XXssProtection,
 } from './web/headers/header-values.js';
 export { HttpsRedirectFilter } from './web/transport/https-redirect-filter.js';
-export { PortMapper, PortMapperImpl } from './web/transport/port-mapper.js';
+export { PortMapper } from './web/transport/port-mapper.js';
 
 // Login throttling
 export type { ThrottlingLimit } from './web/throttling/failure-limit.js';

@@ -24,6 +24,7 @@ export class JdbcDaoImpl<O extends JdbcDaoOptions = JdbcDaoOptions>
   extends UserDetailsService
   implements SmartInitializingSingleton
 {
+  /** @internal */
   readonly options: O;
   #logger: Logger | undefined;
 

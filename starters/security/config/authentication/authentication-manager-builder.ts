@@ -28,7 +28,7 @@ export interface AuthenticationDefaults {
  * }
  */
 export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuilder<AuthenticationManager | undefined> {
-  /** The user service that was configured last. Remember-me finds its users there. */
+  /** @internal The user service that was configured last. Remember-me finds its users there. */
   defaultUserDetailsService: UserDetailsService | undefined;
   /** @internal Whether the parent is asked even when this builder has providers of its own. */
   alwaysAsksParent = (): boolean => true;

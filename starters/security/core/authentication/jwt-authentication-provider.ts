@@ -13,8 +13,9 @@ export type JwtConverterLike = JwtAuthenticationConverter | ((jwt: Jwt) => Await
 /** Verifies a bearer token with a decoder, and makes its caller with a converter. */
 export class JwtAuthenticationProvider extends AuthenticationProvider {
   constructor(
+    /** @internal */
     readonly decoder: JwtDecoder,
-    readonly converter: JwtConverterLike = new JwtAuthenticationConverter(),
+    private readonly converter: JwtConverterLike = new JwtAuthenticationConverter(),
   ) {
     super();
   }

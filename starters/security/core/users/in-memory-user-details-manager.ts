@@ -25,7 +25,7 @@ export class InMemoryUserDetailsManager extends UserDetailsManager implements Us
     for (const user of users.flat()) this.createUser(user);
   }
 
-  /** Every user, in the order of creation. */
+  /** @internal Every user, in the order of creation. */
   get users(): UserDetails[] {
     return [...this.#users.values()];
   }

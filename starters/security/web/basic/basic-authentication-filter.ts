@@ -16,6 +16,7 @@ import { LoginRoutine } from '../login/login-routine.js';
 
 /** Checks the name and password in an `Authorization: Basic` header. They hold for that request alone. */
 export class BasicAuthenticationFilter implements Filter {
+  /** @internal */
   constructor(
     public entryPoint: AuthenticationEntryPoint,
     public authenticationDetailsSource: AuthenticationDetailsSource,

@@ -21,6 +21,7 @@ const MAX_TOKEN_LENGTH = 16_384;
 
 /** Checks a request's bearer token, which holds for that request alone. */
 export class BearerTokenAuthenticationFilter implements Filter {
+  /** @internal */
   constructor(
     public authenticationManagerResolver: AuthenticationManagerResolver<Request>,
     public bearerTokenResolver: BearerTokenResolver,

@@ -41,7 +41,10 @@ export interface CsrfFilterOptions {
 /** Gives each request its CSRF token, and refuses one that changes state without it. */
 export class CsrfFilter implements Filter {
   /** @internal */
-  constructor(readonly options: CsrfFilterOptions) {}
+  constructor(
+    /** @internal */
+    readonly options: CsrfFilterOptions,
+  ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const token = new DeferredCsrfToken(req, res, this.options.repository, this.options.requestHandler);

@@ -14,10 +14,11 @@ import type { AuthenticationEntryPoint } from './entry-points.js';
 
 /** Turns a refusal into an answer: a prompt to log in where that could help, and otherwise "forbidden". */
 export class ExceptionTranslationFilter implements Filter {
+  /** @internal */
   constructor(
     public entryPoint: AuthenticationEntryPoint,
     public accessDeniedHandler: AccessDeniedHandler,
-    readonly requestCache: RequestCache,
+    private readonly requestCache: RequestCache,
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {

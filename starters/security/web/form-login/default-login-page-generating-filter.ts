@@ -15,8 +15,9 @@ export interface DefaultLoginPageOptions extends Omit<LoginPageOptions, 'csrf' |
 /** Serves the login page of an app that has none of its own. */
 export class DefaultLoginPageGeneratingFilter implements Filter {
   /** @internal */
-  constructor(readonly options: DefaultLoginPageOptions) {}
+  constructor(private readonly options: DefaultLoginPageOptions) {}
 
+  /** @internal */
   serves(url: string): boolean {
     const { loginPageUrl, failureUrl, logoutSuccessUrl } = this.options;
     return url === loginPageUrl || url === failureUrl || url === logoutSuccessUrl;

@@ -9,7 +9,7 @@ import { sendPage } from '../pages/page.js';
 /** Serves the page at `/logout` that asks before logging out, as a logout needs a POST with the CSRF token. */
 export class DefaultLogoutPageGeneratingFilter implements Filter {
   /** @internal */
-  constructor(readonly logoutUrl: string) {}
+  constructor(private readonly logoutUrl: string) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
     const exchange = exchangeOf(req);

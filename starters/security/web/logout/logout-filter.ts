@@ -7,6 +7,7 @@ import { LogoutRoutine, type LogoutHandler } from './logout-routine.js';
 
 /** Logs the user out, at `POST /logout` by default. */
 export class LogoutFilter implements Filter {
+  /** @internal */
   constructor(
     public requiresLogout: RequestMatcher,
     public successHandler: LogoutHandler,

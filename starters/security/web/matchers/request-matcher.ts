@@ -23,7 +23,7 @@ export abstract class RequestMatcher {
     return this.match(req)?.exact === true;
   }
 
-  /** True only if every request that matches `other` is known to match this. */
+  /** @internal True only if every request that matches `other` is known to match this. */
   covers(other: RequestMatcher): boolean {
     return other === this;
   }

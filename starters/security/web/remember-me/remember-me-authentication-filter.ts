@@ -18,6 +18,7 @@ export class RememberMeAuthenticationFilter implements Filter {
   /** Answers in place of the route that was asked for. */
   successHandler: AuthenticationSuccessHandler | undefined;
 
+  /** @internal */
   constructor(
     readonly rememberMeServices: RememberMeServices,
     private readonly events: AuthenticationEventPublisher,

@@ -12,9 +12,10 @@ export class HttpsRedirectFilter implements Filter {
   #hasWarnedOfProxy = false;
   #hasWarnedOfPort = false;
 
+  /** @internal */
   constructor(
-    readonly matcher: RequestMatcher,
-    readonly portMapper: PortMapper,
+    private readonly matcher: RequestMatcher,
+    private readonly portMapper: PortMapper,
     private readonly logger: Logger,
   ) {}
 

@@ -1,5 +1,5 @@
 import { expect } from 'chai';
-import { PortMapperImpl, SecurityFilterChain } from 'haricot/security';
+import { PortMapper, SecurityFilterChain } from 'haricot/security';
 import { appWith, visit } from '../../../support/secured-app.js';
 
 /** Each part of the DSL, a filter that it makes, and the options that it needs for that. */
@@ -54,8 +54,11 @@ describe('a configurer', () => {
 
   it('portMapper: can be disabled and post-processed', async () => {
     expect(await locationWith((ports) => ports.http(8080).mapsTo(1).disable())).to.equal('https://shop:8443/');
-    const replace = () => new PortMapperImpl({ 8080: 2 });
-    expect(await locationWith((ports) => ports.withObjectPostProcessor(PortMapperImpl, replace))).to.equal(
+    const replace = () =>
+      new (class extends PortMapper {
+        lookupHttpsPort = () => 2;
+      })();
+    expect(await locationWith((ports) => ports.withObjectPostProcessor(PortMapper, replace))).to.equal(
       'https://shop:2/',
     );
   });
