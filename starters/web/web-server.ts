@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import type { Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setImmediate } from 'node:timers';
-import type { Express } from 'express';
+import type { Express, Request, Response } from 'express';
 import { HaricotError, Lifecycle, type Logger } from 'haricot';
 import { Connections } from './connections.js';
 import { createExpressServer } from './express-server.js';
@@ -25,10 +25,14 @@ export class WebServer extends Lifecycle {
     private readonly logger: Logger,
   ) {
     super();
+    const run = (req: Request, res: Response): void => {
+      // A connection that broke meanwhile has no address for the rules to check, and a body parser would skip its body.
+      if (!req.socket.destroyed) app(req, res, (error?: unknown) => finishRequest(error, req, res, logger));
+    };
     this.server = createExpressServer(app, (req, res) => {
       this.connections.track(res);
       // Node first reads all the requests that have arrived, and then they run in a row, which suits the processor's caches.
-      setImmediate(app, req, res, (error?: unknown) => finishRequest(error, req, res, logger));
+      setImmediate(run, req, res);
     });
     this.connections = new Connections(this.server);
   }

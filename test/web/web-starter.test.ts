@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { connect } from 'node:net';
 import { expect } from 'chai';
 import express, { Router } from 'express';
@@ -29,6 +30,53 @@ describe('the web starter', () => {
         const text = Buffer.concat(await socket.toArray()).toString();
         expect(text.match(/page \/\d/g)).to.eql(['page /1', 'page /2', 'page /3']);
       }));
+
+  it('keeps the context and the failure of a request from those that arrived with it', () => {
+    const storage = new AsyncLocalStorage<string>();
+    return webRunner()
+      .withBean(Routes, () => (req, res) => {
+        const inherited = storage.getStore();
+        storage.enterWith(req.url);
+        if (req.url === '/2') throw new Error('broken');
+        res.send(`inherited ${inherited}`);
+      })
+      .run(async (context) => {
+        const socket = connect(context.getBean(WebServer).port, '127.0.0.1');
+        const heads = ['/1', '/2', '/3'].map((path) => `GET ${path} HTTP/1.1\r\nHost: x\r\n`);
+        socket.write(`${heads.join('\r\n')}Connection: close\r\n\r\n`);
+        const text = Buffer.concat(await socket.toArray()).toString();
+        expect(text.match(/(?<=HTTP\/1.1 )\d+/g)).to.eql(['200', '500', '200']);
+        expect(text.match(/(?<=inherited )(undefined|\/\d)/g)).to.eql(['undefined', 'undefined']);
+      })
+      .finally(() => storage.disable());
+  });
+
+  for (const expectation of ['', 'Expect: 100-continue\r\n']) {
+    it(`reads a body that arrived before its request ran${expectation && ', after 100 Continue'}`, () =>
+      webRunner()
+        .withBean(Routes, () => Router().post('/', express.text(), (req, res) => res.send(`got ${req.body}`)))
+        .run(async (context) => {
+          const socket = connect(context.getBean(WebServer).port, '127.0.0.1');
+          socket.write(`POST / HTTP/1.1\r\nHost: x\r\nConnection: close\r\n${expectation}`);
+          socket.write('Content-Type: text/plain\r\nContent-Length: 3\r\n\r\ntea');
+          expect(Buffer.concat(await socket.toArray()).toString()).to.match(/got tea$/);
+        }));
+  }
+
+  it('runs no request whose connection broke before its turn, as it has lost its address', () => {
+    const addresses = [];
+    return webRunner()
+      .withBean(Routes, () => (req, res) => {
+        addresses.push(req.ip);
+        res.end();
+      })
+      .run(async (context) => {
+        const { port, url } = context.getBean(WebServer);
+        await connect(port, '127.0.0.1').end('GET / HTTP/1.1\r\nHost: x\r\n\r\nnot HTTP\r\n').toArray();
+        await get(url);
+        expect(addresses).to.eql(['127.0.0.1']);
+      });
+  });
 
   it('mounts middleware, then routes, then error handlers, each by @Order', () => {
     const step = (name) => (req, res, next) => {
