@@ -143,6 +143,33 @@ for (const [kind, useSetup] of Object.entries(SETUPS))
         expect((await store.load(ada.id)).values.get('list')).to.equal('[1,["set"]]');
       });
 
+      test("does not undo another request's change by setting an attribute to what it was", async ({ ada }) => {
+        await ada.visit((req) => httpSessionOf(req).set('roles', ['ADMIN']));
+        const finish = await ada.slowly((req) => httpSessionOf(req).set('roles', ['ADMIN']));
+        await ada.visit((req) => httpSessionOf(req).set('roles', ['GUEST']));
+        await finish();
+        expect(await ada.read((req) => httpSessionOf(req).get('roles'))).to.eql(['GUEST']);
+      });
+
+      test('writes an attribute that was changed in place and set again', async ({ ada }) => {
+        await ada.visit((req) => httpSessionOf(req).set('count', { n: 1 }));
+        const finish = await ada.slowly((req) => {
+          const count = httpSessionOf(req).get('count') as { n: number };
+          count.n = 3;
+          httpSessionOf(req).set('count', count);
+        });
+        await ada.visit((req) => httpSessionOf(req).set('count', { n: 2 }));
+        await finish();
+        expect(await ada.read((req) => httpSessionOf(req).get('count'))).to.eql({ n: 3 });
+      });
+
+      test('replaces an attribute that a request has spoilt in place', async ({ ada }) => {
+        await ada.visit((req) => httpSessionOf(req).set('user', { name: 'ada' }));
+        await ada.visit((req) => void Object.assign(httpSessionOf(req).get('user'), { greet() {} }));
+        await ada.visit((req) => httpSessionOf(req).set('user', { name: 'bob' }));
+        expect(await ada.read((req) => httpSessionOf(req).get('user'))).to.eql({ name: 'bob' });
+      });
+
       test('reads the latest value, and shares none between sessions', async ({ ada, visitor }) => {
         const [bob, values] = [visitor(), []];
         for (const who of [ada, bob]) {

@@ -14,6 +14,18 @@ export class Snapshot {
     this.length = text.length;
   }
 
+  /** Whether to set `value`, which encodes as `text`, would change nothing. */
+  equals(value: unknown, text: string): boolean {
+    // The very object that was handed out may have been changed in place, and no text is kept that could tell.
+    if (text.length !== this.length || (typeof value === 'object' && value !== null && value === this.value))
+      return false;
+    try {
+      return this.toString() === text;
+    } catch {
+      return false;
+    }
+  }
+
   toString(): string {
     return this.codec.encode('attribute', this.value);
   }

@@ -81,7 +81,12 @@ export class StoredHttpSession implements RequestSession, Committer {
     if (value === undefined) return this.remove(name);
     const { codec, memory } = this.services;
     const text = codec.encode(name, value);
-    this.edit().write(attributeKey(name), memory ? new Snapshot(text, codec) : text);
+    const draft = this.edit();
+    const key = attributeKey(name);
+    const stored = draft.read(key);
+    // To write what was there would undo the change of an overlapping request.
+    if (stored instanceof Snapshot && stored.equals(value, text)) return;
+    draft.write(key, memory ? new Snapshot(text, codec) : text);
   }
 
   remove(name: string): void {
