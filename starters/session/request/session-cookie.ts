@@ -21,11 +21,11 @@ export class SessionCookie {
     if (sameSite === 'none' && secure === false) {
       throw invalid('browsers drop a SameSite=None cookie that is not Secure', 'Remove session.cookie.secure=false.');
     }
-    this.pattern = new RegExp(String.raw`(?:^|;)[ \t]*${name.replace(/\W/g, '\\$&')}[ \t]*=([^;]*)`);
+    this.pattern = new RegExp(String.raw`(?:^|;)[ \t]*${name.replace(/\W/g, '\\$&')}[ \t]*=[ \t]*([^;]*[^; \t])?`);
   }
 
   read(req: Request): string | undefined {
-    return this.pattern.exec(req.headers.cookie ?? '')?.[1]!.trim() || undefined;
+    return this.pattern.exec(req.headers.cookie ?? '')?.[1];
   }
 
   /** The `Set-Cookie` line that gives the client this id or, without an id, clears the cookie. */
