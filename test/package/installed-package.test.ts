@@ -104,6 +104,32 @@ for (const [origin, publish] of Object.entries({ 'a tarball': tarball, 'a git UR
       expect(log).not.to.include('main thread');
     });
 
+    it('loads tsyringe only in an app that uses it, and finds what that app has registered', async () => {
+      const program = (registration) => `import { createRequire } from 'node:module';
+        import { defineBean, optional, run } from 'haricot';
+        import { EnableWebSecurity } from 'haricot/security';
+        class App {}
+        class Clock {}
+        class Report {}
+        EnableWebSecurity()(App);
+        ${registration}
+        const report = defineBean(Report, (clock) => ({ time: clock?.time }), { inject: [optional(Clock)] });
+        const context = await run([App, report]);
+        const loaded = Object.keys(createRequire(import.meta.url).cache).some((file) => /tsyringe.dist/.test(file));
+        console.log(JSON.stringify({ loaded, ...context.getBean(Report) }));
+        await context.close();`;
+      const register = `container.register(Clock, { useValue: { time: 'noon' } });`;
+      const outcomes = [
+        ['', '{"loaded":false}'],
+        [`import { container } from 'tsyringe'; ${register}`, '{"loaded":true,"time":"noon"}'],
+        [`const { container } = await import('tsyringe'); ${register}`, '{"loaded":true,"time":"noon"}'],
+      ];
+      for (const [registration, outcome] of outcomes) {
+        writeFileSync(join(cwd, 'clock.js'), program(registration));
+        expect(await node(['clock.js', ...ON_LOOPBACK], { cwd }).succeeded()).to.include(outcome);
+      }
+    });
+
     it('asks for tsx when its command is given TypeScript', async () => {
       const command = new AppProcess(spawnNpm(['exec', '--no', '--', 'haricot', 'explain', 'with-users.ts'], { cwd }));
       expect((await command.ended).code).to.equal(2);
