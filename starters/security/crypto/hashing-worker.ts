@@ -18,6 +18,17 @@ export type HashTask = {
 const SOURCE = `
 import { createHash, pbkdf2Sync, scryptSync } from 'node:crypto';
 import { createRequire } from 'node:module';
+import { getPriority, setPriority } from 'node:os';
+import { isMainThread } from 'node:worker_threads';
+
+// Other requests go first. Only on Linux is a priority the thread's own, and not the whole process's.
+if (process.platform === 'linux' && !isMainThread) {
+  try {
+    setPriority(Math.min(getPriority() + 5, 19));
+  } catch {
+    // A sandbox may refuse it.
+  }
+}
 
 const loaded = new Map();
 function load(path) {

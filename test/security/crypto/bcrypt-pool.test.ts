@@ -1,7 +1,7 @@
 import { createHook } from 'node:async_hooks';
 import { execFile } from 'node:child_process';
-import { mkdir, mkdtemp, readFile, rm, symlink, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdir, mkdtemp, readdir, readFile, rm, symlink, writeFile } from 'node:fs/promises';
+import { getPriority, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
@@ -155,6 +155,14 @@ describe('the hashing pool', () => {
     for (const { reason } of results) expect(reason).to.deep.include({ status: 503, headers: { 'Retry-After': '1' } });
     await Promise.all(queued);
     expect(await encoder.matches('secret', vectorOf('bcrypt').hash)).to.equal(true);
+  });
+
+  it('lowers the priority of its workers alone, on Linux', async function () {
+    if (process.platform !== 'linux') this.skip();
+    await new BCryptPasswordEncoder(4).encode('secret');
+    const priorities = (await readdir('/proc/self/task')).map((thread) => getPriority(Number(thread)));
+    expect(priorities).to.include(Math.min(getPriority() + 5, 19));
+    expect(getPriority()).to.equal(getPriority(process.ppid));
   });
 
   it("puts no work on libuv's threads", async () => {
