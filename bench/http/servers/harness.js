@@ -30,7 +30,8 @@ export async function serve(app) {
     app.request = Object.setPrototypeOf(classes.IncomingMessage.prototype, app.request);
     app.response = Object.setPrototypeOf(classes.ServerResponse.prototype, app.response);
   }
-  const listener = options.likeOurs ? (req, res) => setImmediate(app, req, res) : app;
+  const run = (req, res) => req.socket.destroyed || app(req, res);
+  const listener = options.likeOurs ? (req, res) => setImmediate(run, req, res) : app;
   const server = createServer(classes, listener).listen(0, '127.0.0.1');
   await once(server, 'listening');
   announce(server.address().port);
