@@ -3,7 +3,7 @@ import { check, Connection, drive, forSeconds, get, logIn } from '../http/client
 import { startServer } from '../http/server-process.js';
 import { interleaved, median, printTable, ratio } from '../statistics.js';
 
-const ROUNDS = 5;
+const ROUNDS = 9;
 const SECONDS = 4;
 const LOGINS_AT_ONCE = 8;
 const BASELINE = 'Passport, bcryptjs on the main thread';

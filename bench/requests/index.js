@@ -3,7 +3,7 @@ import { startRedis, startServer } from '../http/server-process.js';
 import { interleaved, median, printTable, ratio } from '../statistics.js';
 
 const CONNECTIONS = 50;
-const ROUNDS = 11;
+const ROUNDS = 33;
 const SECONDS = 0.75;
 const WARM_UP_SECONDS = 0.25;
 const MANY_SESSIONS = 100_000;

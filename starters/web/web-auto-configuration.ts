@@ -13,6 +13,7 @@ import { ErrorHandler, ExpressApplication, Middleware, Routes } from './contract
 import { mountBeans } from './mount-beans.js';
 import { ServerProperties } from './server-properties.js';
 import { trustProxies } from './trust-proxies.js';
+import { weakEtag } from './weak-etag.js';
 import { WebServer } from './web-server.js';
 
 /** Serves the app's `Middleware`, `Routes` and `ErrorHandler` beans over HTTP. */
@@ -23,7 +24,7 @@ export class WebAutoConfiguration {
   @Bean(ExpressApplication)
   @ConditionalOnMissingBean()
   expressApplication(): ExpressApplication {
-    return express();
+    return express().set('etag', weakEtag);
   }
 
   /** @internal */

@@ -21,6 +21,22 @@ describe('the web starter', () => {
         expect(headers).not.to.have.property('x-powered-by');
       }));
 
+  for (const body of ['', 'hello', 'ü'.repeat(2000), Buffer.from([0, 255]), { a: 1 }]) {
+    it(`gives ${JSON.stringify(body).slice(0, 12)} the ETag that Express gives it, and answers that with 304`, () =>
+      webRunner()
+        .withBean(Routes, () => {
+          const send = (req, res) => res.send(body);
+          return Router().get('/ours', send).use(express().get('/theirs', send));
+        })
+        .run(async (context) => {
+          const { url } = context.getBean(WebServer);
+          const { etag } = (await get(`${url}/theirs`)).headers;
+          expect(etag).to.match(/^W\//);
+          expect((await get(`${url}/ours`)).headers.etag).to.equal(etag);
+          expect((await get(`${url}/ours`, { headers: { 'if-none-match': etag } })).status).to.equal(304);
+        }));
+  }
+
   it('answers pipelined requests in order, to a client that has closed its own side', () =>
     webRunner()
       .withBean(Routes, () => (req, res) => res.send(`page ${req.url}`))

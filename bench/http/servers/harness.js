@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, IncomingMessage, ServerResponse } from 'node:http';
 
@@ -20,7 +21,7 @@ export function announce(port) {
 
 /**
  * Serves as `app.listen` does or, with the option `likeOurs`, as Haricot does: requests are born with the app's
- * prototypes, and run once all that have arrived are read.
+ * prototypes, they run once all that have arrived are read, and ETags are hashed in one call.
  */
 export async function serve(app) {
   const classes = {};
@@ -29,6 +30,7 @@ export async function serve(app) {
     classes.ServerResponse = class extends ServerResponse {};
     app.request = Object.setPrototypeOf(classes.IncomingMessage.prototype, app.request);
     app.response = Object.setPrototypeOf(classes.ServerResponse.prototype, app.response);
+    app.set('etag', (body) => `W/"${body.length.toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`);
   }
   const run = (req, res) => req.socket.destroyed || app(req, res);
   const listener = options.likeOurs ? (req, res) => setImmediate(run, req, res) : app;
