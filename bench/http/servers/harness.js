@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
 import { once } from 'node:events';
 import { createServer, IncomingMessage, ServerResponse } from 'node:http';
+import { setImmediate } from 'node:timers';
 
 export const options = JSON.parse(process.env.OPTIONS);
 
