@@ -16,12 +16,12 @@ export default defineConfig(
     rules: { 'haricot/import-directions': 'error' },
   },
   {
-    files: ['{src,starters,cli,samples}/**/*.ts'],
+    files: ['{src,starters,cli,samples}/**/*.{ts,cts}'],
     extends: [tseslint.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
   },
   {
-    files: ['{src,starters,cli}/**/*.ts'],
+    files: ['{src,starters,cli}/**/*.{ts,cts}'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
 );

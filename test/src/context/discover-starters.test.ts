@@ -1,4 +1,4 @@
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect } from 'chai';
@@ -17,9 +17,9 @@ describe('starters in installed packages', function () {
   // The container alone is compiled, beside a copy of the sample, which npm then installs as the manual says.
   before(async () => {
     folder = mkdtempSync(join(tmpdir(), 'haricot-starters-'));
-    const sources = readdirSync(join(root, 'src'), { recursive: true }).filter((file) => file.endsWith('.ts'));
-    const entryPoints = sources.map((file) => join(root, 'src', file));
-    await build({ entryPoints, outdir: join(folder, 'dist/src'), target: 'node20' });
+    const options = { absWorkingDir: root, outbase: 'src', outdir: join(folder, 'dist/src'), target: 'node20' };
+    await build({ ...options, entryPoints: ['src/**/*.ts'] });
+    await build({ ...options, entryPoints: ['src/**/*.cts'], outExtension: { '.js': '.cjs' } });
     const { scripts, devDependencies, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
     const filter = (path) => !/(node_modules|package-lock\.json)$/.test(path);
