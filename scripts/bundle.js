@@ -26,7 +26,10 @@ const commonJs = new Set();
 const withoutDependencies = {
   name: 'without-dependencies',
   resolveId(specifier, importer) {
-    if (/^haricot(\/|$)/.test(specifier)) return join(root, exports[specifier.replace('haricot', '.')].default);
+    // The command asks for Haricot by name, as the app does, so that a tsconfig's `paths` lead both to one copy.
+    if (/^haricot(\/|$)/.test(specifier) && !importer.startsWith(join(dist, 'cli'))) {
+      return join(root, exports[specifier.replace('haricot', '.')].default);
+    }
     if (/^[\w@#]/.test(specifier) && !specifier.startsWith(dist)) return { id: specifier, external: true };
     if (!specifier.endsWith('.cjs')) return null;
     const id = join(dirname(importer), specifier);

@@ -41,6 +41,12 @@ describe('the tarball', function () {
     expect(log).to.include('haricot/security');
   });
 
+  it("has a command that meets a sample in one copy of Haricot, though the clone's tsconfig leads to the sources", async () => {
+    const args = ['exec', '--', 'haricot', 'explain', 'samples/own-users/app.ts'];
+    const log = await new AppProcess(spawnNpm(args, { cwd: root })).succeeded();
+    expect(log).to.include('UserDetailsServiceAutoConfiguration: because of App.users');
+  });
+
   it('holds the build and its sources, and nothing else', () => {
     expect(files).to.include.members(['README.md', 'LICENSE', 'dist/cli/main.js']);
     expect(files.filter((file) => !NEEDED.test(file))).to.deep.equal([]);
