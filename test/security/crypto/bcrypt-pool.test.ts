@@ -10,6 +10,7 @@ import { build } from 'esbuild';
 import { BCryptPasswordEncoder } from '../../../starters/security/crypto/bcrypt-password-encoder.js';
 import { CAPACITY, inPool } from '../../../starters/security/crypto/hashing-pool.js';
 import { PasswordEncoderFactories } from '../../../starters/security/crypto/password-encoder-factories.js';
+import { skip } from '../../support/skip.js';
 import { vectorOf, VECTORS } from './vectors.js';
 
 const root = fileURLToPath(new URL('../../..', import.meta.url));
@@ -158,7 +159,7 @@ describe('the hashing pool', () => {
   });
 
   it('lowers the priority of its workers alone, on Linux', async function () {
-    if (process.platform !== 'linux') this.skip();
+    if (process.platform !== 'linux') skip(this, 'only on Linux does a thread have a priority of its own');
     await new BCryptPasswordEncoder(4).encode('secret');
     const priorities = (await readdir('/proc/self/task')).map((thread) => getPriority(Number(thread)));
     expect(priorities).to.include(Math.min(getPriority() + 5, 19));
