@@ -1,17 +1,22 @@
 import { HaricotError } from 'haricot';
 import { GlobSegment } from './glob-segment.js';
-import { AnySegment, LiteralSegment, type PathSegment, type SegmentPart } from './path-segment.js';
+import { AnySegment, LiteralSegment, type PathSegment, type SegmentPart, WildcardSegments } from './path-segment.js';
 import { RegexSegment } from './regex-segment.js';
 
 const VARIABLE_NAME = /^[\p{L}_$][\p{L}\p{N}_$-]*$/u;
 
+/** A whole segment `:name` or `*name`, with a name as Express reads it. */
+const EXPRESS_PARAMETER = /^([:*])([$_\p{ID_Start}][$\p{ID_Continue}]*)(?=\/|$)/u;
+
 /** Reads the text of a `PathPattern` into its segments and what follows them. */
 export class PathPatternParser {
   readonly segments: PathSegment[] = [];
-  readonly names = new Set<string>();
+  hasVariables = false;
   /** What follows the segments: nothing, a final slash, or any rest (`/**` and `/{*name}`). */
   readonly ending: 'none' | 'slash' | 'rest' = 'none';
   readonly restName?: string;
+  /** The names in braces. Express lets a name repeat, and the last one wins; Spring does not. */
+  private readonly names = new Set<string>();
   private position = 0;
 
   constructor(private readonly pattern: string) {
@@ -29,8 +34,16 @@ export class PathPatternParser {
         break;
       }
       if (remainder === '') this.ending = 'slash';
-      else this.segments.push(this.readSegment());
+      else this.segments.push(this.readExpressParameter(remainder) ?? this.readSegment());
     }
+  }
+
+  private readExpressParameter(remainder: string): PathSegment | undefined {
+    const [source, mark, name] = EXPRESS_PARAMETER.exec(remainder) ?? [];
+    if (source === undefined) return undefined;
+    this.position += source.length;
+    this.hasVariables = true;
+    return mark === ':' ? new AnySegment(source, name) : new WildcardSegments(source, name);
   }
 
   private readSegment(): PathSegment {
@@ -67,7 +80,10 @@ export class PathPatternParser {
     for (let depth = 1; depth > 0;) {
       const character = this.pattern[this.position++];
       if (character === undefined || character === '/') {
-        this.fail('has a { that is not closed in its segment', 'Write {name} or {name:regex}, with no slash inside.');
+        this.fail(
+          'has a { that is not closed in its segment',
+          'Write {name} or {name:regex}, with no slash inside. For an optional part, list the pattern with and without it.',
+        );
       }
       if (character === '\\') this.position++;
       else if (character === '{') depth++;
@@ -94,6 +110,7 @@ export class PathPatternParser {
     }
     if (this.names.has(name)) this.fail(`has two variables named "${name}"`, 'Rename one of them.');
     this.names.add(name);
+    this.hasVariables = true;
     return name;
   }
 

@@ -1,11 +1,12 @@
 import { PathPatternParser } from './path-pattern-parser.js';
-import { AnySegment, LiteralSegment, type PathSegment, type Variable } from './path-segment.js';
+import { AnySegment, LiteralSegment, type PathSegment, type Variable, WildcardSegments } from './path-segment.js';
 
 const NO_VARIABLES: Record<string, string> = Object.freeze({});
 
 /**
  * A pattern for paths, in the syntax of Spring's `PathPattern`. Within a segment, `?` is one character, `*` is any
  * number of them, and `{name}` and `{name:regex}` are variables. A final `/**` or `/{*name}` is any number of segments.
+ * As in Express, a whole segment `:name` is a variable, and `*name` is one segment or more.
  *
  * @example
  * new PathPattern('/docs/{id}/**').match('/docs/7/edit'); // { id: '7' }
@@ -15,12 +16,15 @@ export class PathPattern {
   readonly literalPrefix: readonly string[];
   private readonly parsed: PathPatternParser;
   private readonly endsWithStar: boolean;
+  private readonly endsWithWildcard: boolean;
 
   /** @throws HaricotError if the pattern is not valid */
   constructor(readonly pattern: string) {
     this.parsed = new PathPatternParser(pattern);
     const { segments, ending } = this.parsed;
-    this.endsWithStar = ending === 'none' && segments.at(-1)?.source === '*';
+    const last = ending === 'none' ? segments.at(-1) : undefined;
+    this.endsWithWildcard = last instanceof WildcardSegments;
+    this.endsWithStar = last?.source === '*';
     const prefix: string[] = [];
     for (const segment of segments) {
       if (!(segment instanceof LiteralSegment)) break;
@@ -52,35 +56,65 @@ export class PathPattern {
     if (other.match('/') && !this.match('/')) return false;
     const sameEnd = mine.ending === theirs.ending && mine.segments.length === theirs.segments.length;
     return (
-      (mine.ending === 'rest' || sameEnd) &&
+      (mine.ending === 'rest' || this.endsWithWildcard || sameEnd) &&
       mine.segments.every((segment, index) => segmentCovers(segment, theirs.segments[index]))
     );
   }
 
   private walk(path: string, loosely: boolean): Record<string, string> | undefined {
-    const { segments, names, ending, restName } = this.parsed;
-    const variables: Variable[] | undefined = names.size > 0 ? [] : undefined;
-    if (!path.startsWith('/')) return undefined;
-
-    let end = 0;
-    for (let index = 0; index < segments.length; index++) {
-      if (end === path.length) return undefined;
-      const start = end + 1;
-      const slash = path.indexOf('/', start);
-      end = slash < 0 ? path.length : slash;
-      const starAtFinalSlash = start === path.length && this.endsWithStar && index === segments.length - 1;
-      if (starAtFinalSlash && (loosely || index === 0)) break;
-      if (!segments[index]?.matches(path, start, end, loosely, variables)) return undefined;
-    }
-
-    const left = path.length - end;
-    if (ending !== 'rest' && (loosely ? left > 1 : left !== (ending === 'slash' ? 1 : 0))) return undefined;
-    if (restName !== undefined) variables?.push([restName, path.slice(end)]);
+    const variables: Variable[] | undefined = this.parsed.hasVariables ? [] : undefined;
+    if (!path.startsWith('/') || !this.matchesFrom(0, 0, { path, loosely, variables })) return undefined;
     return variables ? Object.fromEntries(variables) : NO_VARIABLES;
   }
+
+  /** Whether the segments from `first` on match what the path has after `end`. */
+  private matchesFrom(first: number, end: number, attempt: Attempt): boolean {
+    const { segments, ending, restName } = this.parsed;
+    const { path, loosely, variables } = attempt;
+    for (let index = first; index < segments.length; index++) {
+      if (end === path.length) return false;
+      const segment = segments[index]!;
+      const start = end + 1;
+      if (start === path.length && index === segments.length - 1) {
+        if (loosely ? this.endsWithStar || this.endsWithWildcard : this.endsWithStar && index === 0) return true;
+      }
+      if (segment instanceof WildcardSegments) return this.matchesWildcard(index, start, attempt);
+      const slash = path.indexOf('/', start);
+      end = slash < 0 ? path.length : slash;
+      if (!segment.matches(path, start, end, loosely, variables)) return false;
+    }
+    const left = path.length - end;
+    if (ending !== 'rest' && (loosely ? left > 1 : left !== (ending === 'slash' ? 1 : 0))) return false;
+    if (restName !== undefined) variables?.push([restName, path.slice(end)]);
+    return true;
+  }
+
+  /** A wildcard takes as many segments as it can. It tries each end once, which keeps the whole match linear. */
+  private matchesWildcard(index: number, start: number, attempt: Attempt): boolean {
+    const { path, loosely, variables } = attempt;
+    const nextEnds = (attempt.nextEnds ??= []);
+    const found = variables!.length;
+    for (let end = nextEnds[index] ?? path.length; end > start; end = nextEnds[index]) {
+      nextEnds[index] = path.lastIndexOf('/', end - 1);
+      this.parsed.segments[index]!.matches(path, start, end, loosely, variables);
+      if (this.matchesFrom(index + 1, end, attempt)) return true;
+      variables!.length = found;
+    }
+    return false;
+  }
+}
+
+/** One match of a pattern against a path. */
+interface Attempt {
+  readonly path: string;
+  readonly loosely: boolean;
+  readonly variables: Variable[] | undefined;
+  /** For each wildcard, by its index, the furthest end that it has not tried. */
+  nextEnds?: number[];
 }
 
 function segmentCovers(mine: PathSegment, theirs: PathSegment | undefined): boolean {
   if (theirs instanceof LiteralSegment) return mine.matches(theirs.source, 0, theirs.source.length, false);
+  if (theirs instanceof WildcardSegments) return mine instanceof WildcardSegments;
   return theirs !== undefined && (mine instanceof AnySegment || mine.source === theirs.source);
 }

@@ -20,9 +20,11 @@ export class PathPatternRequestMatcher extends RequestMatcher {
   /** A rule for `/docs/*.html` holds for the index file at `/docs/`. One for `/users/{id}` says nothing of `/users/`. */
   private readonly namesHtml: boolean;
 
+  /** @param methodOnly whether the app named a method and no pattern */
   constructor(
     pattern: string,
     readonly method?: string,
+    readonly methodOnly = false,
   ) {
     super();
     this.pattern = new PathPattern(pattern);

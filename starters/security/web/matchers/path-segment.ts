@@ -38,7 +38,7 @@ export class LiteralSegment implements PathSegment {
   }
 }
 
-/** `*` or `{name}` alone: any segment that is not empty. */
+/** `*`, `{name}` or `:name` alone: any segment that is not empty. */
 export class AnySegment implements PathSegment {
   constructor(
     readonly source: string,
@@ -51,3 +51,6 @@ export class AnySegment implements PathSegment {
     return true;
   }
 }
+
+/** Express's `*name`: one segment or more. `PathPattern` finds out where it ends. */
+export class WildcardSegments extends AnySegment {}

@@ -15,40 +15,52 @@ export const HttpMethod = {
   TRACE: 'TRACE',
 } as const;
 
-/** A path pattern, a regular expression, a function or a matcher. The first of a list may be an HTTP method. */
-export type RequestMatcherLike = string | RegExp | ((req: Request) => boolean) | RequestMatcher;
+type SingleMatcher = string | RegExp | ((req: Request) => boolean) | RequestMatcher;
 
 /**
- * Makes one matcher of what `requestMatchers` takes.
+ * A path pattern, a regular expression, a function, a matcher, or an array of them. The first argument may be an HTTP
+ * method. An empty array matches nothing.
+ */
+export type RequestMatcherLike = SingleMatcher | readonly SingleMatcher[];
+
+const NO_REQUEST = new PredicateRequestMatcher('no request', () => false);
+
+/**
+ * Combines what `requestMatchers` takes into one matcher.
  *
  * @example
  * requestMatcher('POST', '/hooks/**', '/callback');
  */
 export function requestMatcher(...patterns: RequestMatcherLike[]): RequestMatcher {
-  return new OrRequestMatcher(toMatchers(patterns));
+  const matchers = toMatchers(patterns);
+  return matchers.length > 0 ? new OrRequestMatcher(matchers) : NO_REQUEST;
 }
 
 export function toMatchers(patterns: readonly RequestMatcherLike[]): RequestMatcher[] {
   const [first, ...rest] = patterns;
-  if (typeof first === 'string' && Object.hasOwn(HttpMethod, first)) {
-    return (rest.length > 0 ? rest : ['/**']).map((pattern) => toMatcher(pattern, first));
-  }
   if (patterns.length === 0) throw invalid('a list of request matchers is empty');
-  return patterns.map((pattern) => toMatcher(pattern, undefined));
+  if (!isMethod(first)) return patterns.flat().map((pattern) => toMatcher(pattern, undefined));
+  if (rest.length === 0) return [new PathPatternRequestMatcher('/**', first, true)];
+  return rest.flat().map((pattern) => toMatcher(pattern, first));
 }
 
-function toMatcher(pattern: RequestMatcherLike, method: string | undefined): RequestMatcher {
+function isMethod(pattern: unknown): pattern is keyof typeof HttpMethod {
+  return typeof pattern === 'string' && Object.hasOwn(HttpMethod, pattern);
+}
+
+function toMatcher(pattern: SingleMatcher, method: string | undefined): RequestMatcher {
+  if (isMethod(pattern)) throw invalid(`the method ${String(pattern)} is not the first argument`);
   if (typeof pattern === 'string') return new PathPatternRequestMatcher(pattern, method);
   if (pattern instanceof RegExp) return new RegexRequestMatcher(pattern, method);
-  if (method) throw invalid(`the method ${method} stands before something else than a pattern`);
+  if (method) throw invalid(`the method ${method} can only come before patterns and regular expressions`);
   if (pattern instanceof RequestMatcher) return pattern;
   if (typeof pattern === 'function') return new PredicateRequestMatcher(pattern.name || 'a function', pattern);
-  throw invalid(`${Array.isArray(pattern) ? 'an array' : String(pattern)} is no request matcher`);
+  throw invalid(`expected a request matcher, but got ${Array.isArray(pattern) ? 'a nested array' : String(pattern)}`);
 }
 
 function invalid(description: string): HaricotError {
   return new HaricotError('INVALID_MATCHER', description, {
     action:
-      "Pass patterns one by one, after a method if you like: ('POST', '/a/**', /\\/b\\d+/). Or pass (req) => boolean.",
+      "Pass patterns or an array of them, after one method if you like: ('POST', '/a/**', /\\/b\\d+/). Or pass (req) => boolean.",
   });
 }
