@@ -17,6 +17,11 @@ export interface HttpSession {
   principalName: string | undefined;
   /** The `SessionStore` bean, with `session.store-timeout` on each call and its failures turned into 503. */
   readonly store: SessionStore;
+  /**
+   * Called when the app discards the session with `req.session = null`, before the session is killed. The response
+   * waits for the result. Security sets this, to log the user out.
+   */
+  onDiscard?: (() => Awaitable<unknown>) | undefined;
 
   /** Requests of one session may be handed the same object, so do not change it. */
   get(name: string): unknown;

@@ -6,6 +6,7 @@ import { sessionTooLarge, tooLateForCookie } from '../session-errors.js';
 import type { SessionStore, StoredSession } from '../store/session-store.js';
 import { NO_VALUES, sizeOf } from '../store/session-values.js';
 import { type Committer, ResponseGate } from './response-gate.js';
+import { notifyOfDiscard } from './session-discard.js';
 import { sessionIdOf } from './session-id.js';
 import { refresh, type SessionServices } from './session-services.js';
 import { WriteQueue } from './write-queue.js';
@@ -19,6 +20,12 @@ interface ExpressSession extends Record<string, unknown> {
   save(done: (error?: Error) => void): void;
 }
 
+/** What else express-session puts on a request. */
+interface ExpressSessionRequest {
+  sessionID: string | undefined;
+  sessionStore: { generate(req: Request): void; destroy(id: string, done: (error?: Error) => void): void };
+}
+
 /**
  * The handle on a session that express-session owns. Its stores cannot find a user's sessions, so each session with a
  * user also has an empty twin of the same id in the `SessionStore`, which is listed and marked in its place.
@@ -26,9 +33,14 @@ interface ExpressSession extends Record<string, unknown> {
 export class ExpressSessionAdapter implements HttpSession, Committer {
   readonly requestedIdIsInvalid: boolean;
   expired: boolean;
+  onDiscard: HttpSession['onDiscard'];
   private readonly queue = new WriteQueue();
   private twin: Pick<StoredSession, 'id' | 'principalName'> | undefined;
   private dirty = false;
+  /** The id of the session that was discarded last. */
+  private discardedId: string | undefined;
+  /** What the `onDiscard` listener is still doing. */
+  private discarding: Promise<unknown> | undefined;
 
   static open(services: SessionServices, req: Request, res: Response): Awaitable<ExpressSessionAdapter> {
     const session = req.session as unknown as ExpressSession | undefined;
@@ -57,6 +69,7 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
     this.expired = twin?.expired ?? false;
     if (twin) refresh(services, twin);
     new ResponseGate(res, this, services.logger);
+    this.watchAssignments();
   }
 
   get store(): SessionStore {
@@ -138,7 +151,35 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
   }
 
   commit(): Awaitable<void> {
-    return this.queue.commit(this.res.statusCode, () => this.write());
+    // `delete req.session` and `req.session.destroy()` pass no setter.
+    if (!this.session) this.discard();
+    const { discarding } = this;
+    this.discarding = undefined;
+    const write = (): Awaitable<void> => this.queue.commit(this.res.statusCode, () => this.write());
+    return discarding ? discarding.finally(write).then(() => undefined) : write();
+  }
+
+  private watchAssignments(): void {
+    let current: unknown = this.session;
+    Object.defineProperty(this.req, 'session', {
+      configurable: true,
+      enumerable: true,
+      get: () => current,
+      set: (value: unknown) => {
+        if (value === null || value === undefined) this.discard();
+        current = value;
+      },
+    });
+  }
+
+  /** Left to itself, express-session keeps a session that was unset in its store, and the login with it. */
+  private discard(): void {
+    const { sessionID: id, sessionStore } = this.req as unknown as ExpressSessionRequest;
+    if (id === undefined || id === this.discardedId || this.queue.failure) return;
+    this.discardedId = id;
+    this.expired = false;
+    this.discarding = notifyOfDiscard(this, this.res, this.services.logger, this.discarding);
+    void this.queue.run(() => this.ask((done) => sessionStore.destroy(id, done)));
   }
 
   /** Gone once the app has called `destroy`. */
@@ -147,8 +188,7 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
   }
 
   private edit(): NonNullable<ExpressSession['haricot']> {
-    if (!this.session)
-      (this.req as unknown as { sessionStore: { generate(req: Request): void } }).sessionStore.generate(this.req);
+    if (!this.session) (this.req as unknown as ExpressSessionRequest).sessionStore.generate(this.req);
     this.dirty = true;
     return (this.session!.haricot ??= { attributes: [] });
   }
@@ -191,7 +231,7 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
       );
     } catch (error) {
       // Without these, express-session neither waits for its store again nor sets a cookie.
-      Object.assign(this.req, { session: undefined, sessionID: undefined });
+      Object.assign(this.req, { sessionID: undefined, session: undefined });
       throw error;
     }
   }

@@ -28,7 +28,8 @@ declare module 'express-serve-static-core' {
 export interface RequestSession extends HttpSession {
   /** What `req.session` gives, unless another library owns that. */
   readonly properties?: object;
-  replaceProperties?(replacement: unknown): void;
+  /** Takes what is assigned to `req.session`. */
+  assign?(value: unknown): void;
 }
 
 export const SESSION = Symbol.for('haricot.session');
@@ -46,18 +47,20 @@ export function httpSessionOf(req: IncomingMessage): HttpSession {
   });
 }
 
+const SESSION_ACCESSOR: PropertyDescriptor = {
+  configurable: true,
+  get(this: SessionCarrier) {
+    return this[SESSION]?.properties;
+  },
+  set(this: SessionCarrier, value: unknown) {
+    const session = this[SESSION];
+    if (session?.assign) session.assign(value);
+    // To other session libraries in the process, this is an ordinary property.
+    else Object.defineProperty(this, 'session', { value, writable: true, enumerable: true, configurable: true });
+  },
+};
+
 /** Defines `req.session`. On a prototype it costs a request nothing until it is read, and it holds no state itself. */
 export function defineSessionAccessor(target: object): void {
-  Object.defineProperty(target, 'session', {
-    configurable: true,
-    get(this: SessionCarrier) {
-      return this[SESSION]?.properties;
-    },
-    set(this: SessionCarrier, value: unknown) {
-      const session = this[SESSION];
-      if (session?.replaceProperties) session.replaceProperties(value);
-      // To other session libraries in the process, this is an ordinary property.
-      else Object.defineProperty(this, 'session', { value, writable: true, enumerable: true, configurable: true });
-    },
-  });
+  Object.defineProperty(target, 'session', SESSION_ACCESSOR);
 }

@@ -4,8 +4,9 @@ import { Snapshot } from '../codec/snapshot.js';
 import { tooLateForCookie } from '../session-errors.js';
 import type { SessionStore } from '../store/session-store.js';
 import { type LoadedSession, NO_VALUES } from '../store/session-values.js';
-import type { RequestSession } from './request-session.js';
+import { defineSessionAccessor, type RequestSession } from './request-session.js';
 import { type Committer, ResponseGate } from './response-gate.js';
+import { notifyOfDiscard } from './session-discard.js';
 import { SessionDraft } from './session-draft.js';
 import { attributeKey } from './session-keys.js';
 import { refresh, type SessionServices } from './session-services.js';
@@ -14,6 +15,7 @@ import { WriteQueue } from './write-queue.js';
 
 /** The handle on a session that lives in a `SessionStore`. */
 export class StoredHttpSession implements RequestSession, Committer {
+  onDiscard: RequestSession['onDiscard'];
   private readonly gate: ResponseGate;
   private readonly mountPath: string;
   private draft: SessionDraft | undefined;
@@ -23,6 +25,9 @@ export class StoredHttpSession implements RequestSession, Committer {
   /** Another request killed the id meanwhile. The browser may have a newer cookie, which this one must not replace. */
   private overtaken = false;
   private cookieChanged = false;
+  /** What the `onDiscard` listener is still doing. */
+  private discarding: Promise<unknown> | undefined;
+  private watchesDelete = false;
 
   /** @param unused the loaded session, until the request first looks at it */
   constructor(
@@ -35,6 +40,7 @@ export class StoredHttpSession implements RequestSession, Committer {
     this.mountPath = req.baseUrl;
     this.draft = unused && new SessionDraft(services.store, unused);
     this.gate = new ResponseGate(res, this, services.logger);
+    if (unused) this.watchDelete();
   }
 
   get store(): SessionStore {
@@ -64,11 +70,14 @@ export class StoredHttpSession implements RequestSession, Committer {
   }
 
   get properties(): object {
+    this.noticeDelete();
     return this.track().object;
   }
 
-  replaceProperties(replacement: unknown): void {
-    this.track().replace(replacement);
+  assign(value: unknown): void {
+    this.noticeDelete();
+    if (value === null || value === undefined) this.discard();
+    else this.track().replace(value);
   }
 
   get(name: string): unknown {
@@ -99,7 +108,7 @@ export class StoredHttpSession implements RequestSession, Committer {
   }
 
   clearProperties(): void {
-    this.replaceProperties({});
+    this.track().replace({});
   }
 
   create(): void {
@@ -128,9 +137,33 @@ export class StoredHttpSession implements RequestSession, Committer {
   }
 
   commit(): Awaitable<void> {
+    this.noticeDelete();
+    const { discarding } = this;
+    if (discarding) {
+      this.discarding = undefined;
+      // The session must be gone before the client hears anything, a failure included.
+      return discarding.finally(() => this.commit()).then(() => undefined);
+    }
     if (!this.queue && !this.tracked) return;
     // A cookie that was earned earlier in the request leaves only if its session is still live.
     return this.writes().commit(this.res.statusCode, () => this.write(this.cookieChanged && !this.gate.headersWritten));
+  }
+
+  private discard(): void {
+    this.discarding = notifyOfDiscard(this, this.res, this.services.logger, this.discarding);
+    void this.invalidate();
+  }
+
+  /** `delete req.session` leaves a trace only if the property is the request's own. */
+  private watchDelete(): void {
+    defineSessionAccessor(this.req);
+    this.watchesDelete = true;
+  }
+
+  private noticeDelete(): void {
+    if (!this.watchesDelete || Object.hasOwn(this.req, 'session')) return;
+    this.watchDelete();
+    this.discard();
   }
 
   private write(evenIfUnchanged: boolean): Awaitable<void> {

@@ -1,11 +1,17 @@
 import type { EventEmitter } from 'node:events';
 import type { Request, Response } from 'express';
 import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
+import { runHandlersInContext } from './handlers-in-context.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
-/** A request and its response call back from their socket, whose context is none, or that of another request. */
+/**
+ * Makes `context` the request's own. A request and its response call back from their socket, whose context is none,
+ * or that of another request.
+ */
 export function callBackInContext(req: Request, res: Response, context: SecurityContext): void {
+  context.ofRequest = true;
+  runHandlersInContext(req.app);
   emitInContext(req, context);
   emitInContext(res, context);
   if (res.socket) return;

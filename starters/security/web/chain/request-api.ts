@@ -44,11 +44,16 @@ function authentication(req: Request): Authentication | undefined {
   return isAuthenticated(current) ? current : undefined;
 }
 
+/** By each request's own token, so that what a route adds to such a `req.user` is there for the next handler. */
+const usersByToken = new WeakMap<Authentication, Express.User>();
+
 function user(req: Request): Express.User | undefined {
   const current = authentication(req);
   if (!current) return undefined;
-  const { principal, name, authorities } = current;
-  return typeof principal === 'object' && principal ? principal : { username: name, authorities };
+  const { principal, authorities } = current;
+  if (typeof principal === 'object' && principal) return principal;
+  if (!usersByToken.has(current)) usersByToken.set(current, { username: current.name, authorities });
+  return usersByToken.get(current);
 }
 
 function isUserInRole(this: Request, role: string): boolean {
@@ -70,7 +75,7 @@ async function login(this: Request, ...args: [Authentication] | [string, string]
   token.details ??= webAuthenticationDetails(this);
   const result = token.authenticated ? token : await checkCredentials(this, token);
   await sharedObjectOf(this, LoginRoutine).logIn(this, this.res!, result);
-  return result;
+  return authentication(this) ?? result;
 }
 
 function textOf(value: unknown): string {

@@ -23,7 +23,10 @@ export interface LogoutRoutineParts {
   events: ApplicationEventPublisher;
 }
 
-/** What every logout does: by the filter, by `req.logout()`, or because a session has been expired. */
+/** The requests whose logout handlers are running. A handler may itself set `req.session = null`. */
+const loggingOut = new WeakSet<Request>();
+
+/** What every logout does: by the filter, `req.logout()` or `req.session = null`, or because a session has been expired. */
 export class LogoutRoutine {
   constructor(private readonly parts: LogoutRoutineParts) {}
 
@@ -32,17 +35,48 @@ export class LogoutRoutine {
     const { handlers, invalidateHttpSession, repository, rememberMe, events } = this.parts;
     const { context, csrfToken, rehearsal } = exchangeOf(req);
     const authentication = isAuthenticated(context.authentication) ? context.authentication : undefined;
+    loggingOut.add(req);
     try {
       if (!rehearsal) await rememberMe?.logout(req, res, authentication);
       for (const handler of handlers) await handler(req, res, authentication);
     } finally {
+      loggingOut.delete(req);
       // A handler that fails must not leave the user logged in.
       if (invalidateHttpSession) await httpSessionOf(req).invalidate();
       await repository.save(req, res, undefined);
-      context.authentication = undefined;
+      forgetUser(req);
       csrfToken?.discard();
     }
     if (authentication) await events.publishEvent(new LogoutSuccessEvent(authentication));
     return authentication;
   }
+
+  /**
+   * The logout of `req.session = null`, which nobody awaits. Every step starts before this returns, so that none comes
+   * too late to clear a cookie, or undoes a login that follows in the same request.
+   */
+  async logOutAtOnce(req: Request, res: Response): Promise<void> {
+    const { handlers, repository, rememberMe, events } = this.parts;
+    const { context, csrfToken, rehearsal } = exchangeOf(req);
+    const { authentication } = context;
+    if (loggingOut.has(req) || !authentication || !isAuthenticated(authentication)) return;
+    const steps = [
+      () => (rehearsal ? undefined : rememberMe?.logout(req, res, authentication)),
+      ...handlers.map((handler) => () => handler(req, res, authentication)),
+      () => repository.save(req, res, undefined),
+      () => csrfToken?.discard(),
+    ];
+    loggingOut.add(req);
+    const started = steps.map((step) => new Promise((resolve) => resolve(step())));
+    loggingOut.delete(req);
+    forgetUser(req);
+    await Promise.all(started);
+    await events.publishEvent(new LogoutSuccessEvent(authentication));
+  }
+}
+
+function forgetUser(req: Request): void {
+  exchangeOf(req).context.authentication = undefined;
+  // A value that the app assigned hides the accessor.
+  if (Object.getOwnPropertyDescriptor(req, 'user')?.writable) delete req.user;
 }

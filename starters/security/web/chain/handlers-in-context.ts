@@ -1,0 +1,42 @@
+import type { NextFunction, Request } from 'express';
+import { currentScope, runInScope } from '../../core/context/current-scope.js';
+import { findExchange } from './exchange.js';
+
+/** What is wrapped here of the `Layer` class, through which Express calls every handler. */
+interface Layer {
+  handleRequest: (this: Layer, req: Request, res: unknown, next: NextFunction) => void;
+  handleError: (this: Layer, error: unknown, req: Request, res: unknown, next: NextFunction) => void;
+}
+
+const seenApps = new WeakSet<object>();
+const wrapped = new WeakSet<Layer>();
+
+/**
+ * Middleware may call `next()` from a driver's callback or a queue, where the user is nobody or someone else. This
+ * makes the app's copy of Express run each handler as the user of its own request.
+ */
+export function runHandlersInContext(app: object | undefined): void {
+  if (!app || seenApps.has(app)) return;
+  seenApps.add(app);
+  // Express 4 has `_router`, and throws when `router` is read.
+  const first = '_router' in app ? undefined : (app as { router?: { stack?: object[] } }).router?.stack?.[0];
+  const layer = first && (Object.getPrototypeOf(first) as Layer);
+  if (!layer?.handleRequest || wrapped.has(layer)) return;
+  wrapped.add(layer);
+
+  // `next` is wrapped as well, because the router calls `param` callbacks before it reaches a layer.
+  const { handleRequest, handleError } = layer;
+  layer.handleRequest = function (req, res, next) {
+    asOwnUser(req, () => handleRequest.call(this, req, res, (signal) => asOwnUser(req, () => next(signal))));
+  };
+  layer.handleError = function (error, req, res, next) {
+    asOwnUser(req, () => handleError.call(this, error, req, res, (signal) => asOwnUser(req, () => next(signal))));
+  };
+}
+
+/** A context that the request itself has entered, with `SecurityContextHolder.run(context, next)`, stays current. */
+function asOwnUser(req: Request, action: () => void): void {
+  const context = findExchange(req)?.context;
+  if (currentScope()?.request === context) action();
+  else runInScope(context && { context, request: context }, action);
+}
