@@ -27,6 +27,7 @@ export { Lifecycle, type SmartInitializingSingleton } from './context/lifecycle.
 export { run, type RunOptions } from './context/run.js';
 export { SectionContributor, type ExplanationNode, type Section } from './context/section-contributor.js';
 export { starter, type Source, type Starter } from './context/source.js';
+export { CallSite } from './errors/call-site.js';
 export { HaricotError, type Failure } from './errors/haricot-error.js';
 export type { Logger } from './logging/logger.js';
 export type { LogDestination, LogFields } from './logging/logging.js';

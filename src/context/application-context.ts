@@ -53,6 +53,11 @@ export class ApplicationContext {
     this.#logger = logging.logger('haricot');
   }
 
+  /** The warnings logged so far in this start, whatever the log level. Empty once the app has started. */
+  get startupWarnings(): readonly { readonly logger: string; readonly message: string }[] {
+    return this.#factory.logging.startupWarnings ?? [];
+  }
+
   /** A tsyringe container that resolves this context's beans, by class and by name. */
   get container(): DependencyContainer {
     return this.#factory.container;
@@ -180,6 +185,7 @@ export class ApplicationContext {
     }
     this.#assertNotCancelled();
     this.#startUp = 'over';
+    this.#factory.logging.startupWarnings = undefined;
     await this.#events.publishEvent(new ApplicationReadyEvent());
   }
 

@@ -15,7 +15,7 @@ export interface SourceLocation {
   readonly line: number;
 }
 
-type Translator = (place: Debugger.Location) => SourceLocation;
+export type Translator = (place: Omit<Debugger.Location, 'scriptId'>) => SourceLocation;
 
 /** `App.users (src/app.ts:14)`, or the label alone where the place cannot be found. */
 export function describeSite({ label, code }: Site): string {
@@ -71,7 +71,7 @@ function functionLocation(session: Session, expression: string): Debugger.Locati
 }
 
 /** Reads a script's source map, once for all the functions in it. */
-function translatorFor(script: Debugger.ScriptParsedEventDataType): Translator {
+export function translatorFor(script: { url: string; sourceMapURL?: string }): Translator {
   const url = isAbsolute(script.url) ? pathToFileURL(script.url) : new URL(script.url);
   const source = sourceMapOf(script.sourceMapURL, url);
   return ({ lineNumber, columnNumber = 0 }) => {

@@ -25,6 +25,9 @@ export interface LogDestination extends Record<Level, (fields: LogFields, messag
 
 /** Makes the loggers of one context. */
 export class Logging {
+  /** The warnings so far, whatever the log level. It is unset once the start is over, so that it cannot grow. */
+  startupWarnings: { logger: string; message: string }[] | undefined = [];
+
   constructor(
     private readonly environment: Environment,
     private readonly destination: LogDestination = consoleDestination,
@@ -36,6 +39,7 @@ export class Logging {
     const level = configured === 'off' ? undefined : configured;
     const destination = (level && this.destination.child?.({}, { level })) ?? this.destination;
     const at = (level: Level) => (message: string, err?: unknown) => {
+      if (level === 'warn') this.startupWarnings?.push({ logger: name, message: escapeControls(message) });
       if (LEVELS.indexOf(level) < threshold) return;
       const fields = err === undefined ? { logger: name } : { logger: name, err: bareError(err) };
       destination[level](fields, escapeControls(message));
