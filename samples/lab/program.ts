@@ -30,7 +30,7 @@ const EXPORTS = {
 const ROUTES = `
   @Bean(Routes)
   routes() {
-    return Router().get('/', (req, res) => res.send('Hello'));
+    return Router().get(['/', '/admin'], (req, res) => res.send('Hello'));
   }`;
 
 const ENCODER = `

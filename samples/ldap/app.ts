@@ -19,4 +19,5 @@ class App {
   }
 }
 
-await run(App);
+// The directory is no bean, so the generated user would not back off by itself.
+await run(App, { exclude: ['UserDetailsServiceAutoConfiguration'] });

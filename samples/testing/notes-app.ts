@@ -1,6 +1,14 @@
 import { Router } from 'express';
 import { Bean } from 'haricot';
-import { EnableWebSecurity, HttpSecurity, SecurityContextHolder, SecurityFilterChain } from 'haricot/security';
+import {
+  EnableWebSecurity,
+  HttpSecurity,
+  InMemoryUserDetailsManager,
+  SecurityContextHolder,
+  SecurityFilterChain,
+  User,
+  UserDetailsService,
+} from 'haricot/security';
 import { Routes } from 'haricot/web';
 
 export function signature(): string {
@@ -16,6 +24,11 @@ export class NotesApp {
       .authorizeHttpRequests((rules) => rules.anyRequest().hasAnyAuthority('ROLE_EDITOR', 'SCOPE_notes'))
       .httpBasic()
       .build();
+  }
+
+  @Bean(UserDetailsService)
+  users() {
+    return new InMemoryUserDetailsManager(User.withUsername('editor').password('{noop}secret').roles('EDITOR').build());
   }
 
   @Bean(Routes)
