@@ -15,7 +15,7 @@ const LAYERS = {
     ...BELOW_SECURITY,
   ],
   'starters/security/autoconfigure': [
-    ...security('config', 'method', 'jdbc', 'ldap', 'web', 'core', 'crypto'),
+    ...security('config', 'inspect', 'method', 'jdbc', 'ldap', 'web', 'core', 'crypto'),
     ...BELOW_SECURITY,
   ],
   'starters/security/config': [...security('jdbc', 'ldap', 'web', 'core', 'crypto'), ...BELOW_SECURITY],

@@ -16,4 +16,8 @@ export class UserProperties {
 })
 export class SecurityProperties {
   user = new UserProperties();
+  /** Whether a security warning at start-up stops the app. */
+  failOnWarning = false;
+  /** Patterns of paths that something other than an Express route serves, such as a WebSocket server. */
+  servedElsewhere: string[] = [];
 }

@@ -22,7 +22,7 @@ import { PasswordEncoder } from '../crypto/password-encoder.js';
 import { noOtherLoginOrUserProperties } from './login-starter.js';
 import { notOnlyLocalManagers } from './not-only-local-managers.js';
 import { SecurityAutoConfiguration } from './security-auto-configuration.js';
-import { SecurityProperties, type UserProperties } from './security-properties.js';
+import { SecurityProperties } from './security-properties.js';
 
 /** Gives an app with no users of its own one user, so that it is locked from its first start. */
 @AutoConfiguration({ name: 'UserDetailsServiceAutoConfiguration', after: [SecurityAutoConfiguration] })
@@ -42,25 +42,34 @@ export class UserDetailsServiceAutoConfiguration {
     inject: [SecurityProperties, providerOf(PasswordEncoder), loggerFor('security')],
   })
   async inMemoryUserDetailsManager(
-    { user }: SecurityProperties,
+    properties: SecurityProperties,
     encoders: ObjectProvider<PasswordEncoder>,
     logger: Logger,
   ): Promise<InMemoryUserDetailsManager> {
-    const password = await storedPassword(user, await encoders.getIfAvailable(), logger);
+    const { user } = properties;
+    const password = await storedPassword(properties, await encoders.getIfAvailable(), logger);
     return new InMemoryUserDetailsManager(User.withUsername(user.name).password(password).roles(user.roles).build());
   }
 }
 
 /** With an encoder bean or an `{id}`, a given password counts as encoded already. `{noop}` marks plain text. */
 async function storedPassword(
-  { name, password }: UserProperties,
+  { user: { name, password }, failOnWarning }: SecurityProperties,
   encoder: PasswordEncoder | undefined,
   logger: Logger,
 ): Promise<string> {
   if (password) return encoder || /^\{.+\}/.test(password) ? password : `{noop}${password}`;
 
   const generated = randomUUID();
-  logger.warn(`Using generated security password: ${generated}`);
-  logger.warn(`It is for the user "${name}", in development only. A UserDetailsService bean replaces that user.`);
+  if (failOnWarning) {
+    // The failure repeats each warning, so this one must not hold the password.
+    logger.warn(
+      `The app has the generated user "${name}". Declare a UserDetailsService bean or, if its users come from ` +
+        'elsewhere, exclude UserDetailsServiceAutoConfiguration.',
+    );
+  } else {
+    logger.warn(`Using generated security password: ${generated}`);
+    logger.warn(`It is for the user "${name}", in development only. A UserDetailsService bean replaces that user.`);
+  }
   return encoder ? encoder.encode(generated) : `{noop}${generated}`;
 }

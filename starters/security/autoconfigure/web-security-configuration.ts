@@ -15,12 +15,14 @@ import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { SecurityFilterChain } from '../web/chain/security-filter-chain.js';
 import { HttpFirewall } from '../web/firewall/http-firewall.js';
 import { AdapterChains } from './adapter-chains.js';
+import { FailOnWarning } from './fail-on-warning.js';
 import { SecurityFilterConfiguration } from './security-filter-configuration.js';
+import { SecurityProperties } from './security-properties.js';
 import { StartupChecks } from './startup-checks.js';
 
 /** Puts the app's chains and those of its adapters, by `@Order`, behind one firewall. */
 @Configuration({ inject: [ObjectPostProcessor, loggerFor('security')] })
-@Import(SecurityFilterConfiguration, AdapterChains, StartupChecks)
+@Import(SecurityFilterConfiguration, AdapterChains, SecurityProperties, StartupChecks, FailOnWarning)
 export class WebSecurityConfiguration {
   constructor(
     private readonly objectPostProcessor: ObjectPostProcessor,

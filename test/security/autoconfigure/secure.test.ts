@@ -198,7 +198,7 @@ describe('secure', () => {
       express().use(
         Router()
           .get('/early', echo)
-          .use(await start()),
+          .use(await start(), echo),
       ),
     );
     await visitor.get('/x');

@@ -34,7 +34,8 @@ const withoutTwin = (source) => (source === Twin ? defineBean(Twin, () => new No
 /** Runs the sample's own entry file in this process. */
 async function start(name: string, args: string[], load = () => import(`../../../samples/${name}/app.js`)) {
   let context, server;
-  const logger = { debug() {}, info() {}, warn() {}, error() {} };
+  const warnings = [];
+  const logger = { debug() {}, info() {}, warn: (_fields, line) => warnings.push(line), error() {} };
   globalThis[TAKE_OVER] = async (run, sources, options) => {
     delete globalThis[TAKE_OVER];
     const own = { args: [...ON_LOOPBACK, ...args], logger, exitOnFailure: false, shutdownHook: false };
@@ -54,7 +55,7 @@ async function start(name: string, args: string[], load = () => import(`../../..
   }
   if (server && !server.listening) await once(server, 'listening');
   const url = server ? `http://127.0.0.1:${server.address().port}` : context.getBean(WebServer).url;
-  return { context, url, close: () => (server?.close(), context.close()) };
+  return { context, url, warnings, close: () => (server?.close(), context.close()) };
 }
 
 const byForm = (password, path?) => (browser, name) =>
@@ -138,8 +139,9 @@ function* requestsOf(routes) {
 }
 
 async function compare(sample, { args = [], load = undefined, prepare = undefined, anonymous = undefined, users }) {
-  const { context, url, close } = await start(sample, args, load);
+  const { context, url, warnings, close } = await start(sample, args, load);
   try {
+    expect(warnings, 'the warnings at start-up').to.eql([]);
     await prepare?.(context);
     const { routes } = await auditRoutes(context);
     const outcomes = new Set();
@@ -179,7 +181,7 @@ async function compare(sample, { args = [], load = undefined, prepare = undefine
   }
 }
 
-describe('routes and trace predict real requests', function () {
+describe('a sample starts without a warning, and routes and trace predict its real requests', function () {
   this.timeout(120_000);
 
   for (const [sample, setup] of Object.entries(SAMPLES)) {

@@ -1,10 +1,11 @@
-import { ApplicationEventPublisher, HaricotError } from 'haricot';
+import { ApplicationEventPublisher, CallSite, HaricotError } from 'haricot';
 import * as rules from '../../core/authorization/access-rules.js';
 import { RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
 import { AuthorizationRule, type RequestAuthorizationContext } from '../../web/authorization/authorization-rule.js';
 import { hasIpAddress } from '../../web/authorization/has-ip-address.js';
 import { hiddenRules } from '../../web/authorization/hidden-rules.js';
+import { declaredAt, whereDeclared } from '../../web/chain/declared-at.js';
 import { ExactUrlRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { toMatchers, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
@@ -26,7 +27,7 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
    * rules.requestMatchers('DELETE', '/reports/**').hasRole('ADMIN');
    */
   requestMatchers(...patterns: RequestMatcherLike[]): AuthorizedUrl {
-    return this.#pick(toMatchers(patterns));
+    return this.#pick(toMatchers(patterns), CallSite.ofCaller());
   }
 
   /** Picks every request that no earlier rule has. No rule can follow. */
@@ -52,7 +53,7 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
     for (const { rule, hiddenBy } of hiddenRules(this.#rules)) {
       http.logger.warn(
         `The rule [${rule.description}] never decides, as [${hiddenBy.description}] comes first and matches all of ` +
-          'its requests. Move the narrower rule up, or delete it.',
+          `its requests. Move the narrower rule up, or delete it.${whereDeclared(rule)}`,
       );
     }
     const events = http.getSharedObject(ApplicationEventPublisher)!;
@@ -61,7 +62,7 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
     );
   }
 
-  #pick(matchers: readonly RequestMatcher[]): AuthorizedUrl {
+  #pick(matchers: readonly RequestMatcher[], site?: CallSite): AuthorizedUrl {
     this.#assertNoneOpen();
     const last = this.#rules.at(-1);
     if (last?.matcher === ANY_REQUEST) {
@@ -72,7 +73,7 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
     }
     this.#open = matchers;
     return new AuthorizedUrl((access) => {
-      this.#rules.push(...matchers.map((matcher) => new AuthorizationRule(matcher, access)));
+      this.#rules.push(...matchers.map((matcher) => declaredAt(new AuthorizationRule(matcher, access), site)));
       this.#open = undefined;
       return this;
     });

@@ -1,6 +1,7 @@
 import type { RequestHandler } from 'express';
 import {
   ApplicationEventPublisher,
+  CallSite,
   HaricotError,
   type ApplicationContext,
   type BeanType,
@@ -11,6 +12,7 @@ import { AuthenticationManagerDelegator } from '../../core/authentication/authen
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import type { AuthenticationProvider } from '../../core/authentication/authentication-provider.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
+import { declaredAt } from '../../web/chain/declared-at.js';
 import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
@@ -59,6 +61,8 @@ export type FilterPosition = Class<Filter> | RequestHandler;
 export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilterChain> {
   readonly #filters = new OrderedFilters();
   #matcher: RequestMatcher = ANY_REQUEST;
+  /** The line that warnings give for this chain: that of its matcher, else of its first rules, login or filter. */
+  #site: CallSite | undefined;
   #authenticationManager: AuthenticationManager | undefined;
 
   /** @internal */
@@ -77,25 +81,30 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
   securityMatcher(...patterns: RequestMatcherLike[]): this {
     this.assertNotBuilt('a matcher');
     this.#matcher = requestMatcher(...patterns);
+    this.#site = CallSite.ofCaller();
     return this;
   }
 
   /** Who may make which request. The first rule that matches decides; where none does, the request is denied. */
   authorizeHttpRequests(customizer: Customizer<AuthorizeHttpRequestsConfigurer>): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#use(AuthorizeHttpRequestsConfigurer, customizer);
   }
 
   /** Login by a form or a JSON body, with a generated page unless you name yours. */
   formLogin(customizer?: Customizer<FormLoginConfigurer>): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#use(FormLoginConfigurer, customizer);
   }
 
   httpBasic(customizer?: Customizer<HttpBasicConfigurer>): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#use(HttpBasicConfigurer, customizer);
   }
 
   /** Login by a bearer token on each request: `(server) => server.jwt()`. */
   oauth2ResourceServer(customizer: Customizer<OAuth2ResourceServerConfigurer>): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#use(OAuth2ResourceServerConfigurer, customizer);
   }
 
@@ -181,15 +190,18 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
   }
 
   addFilterBefore(filter: FilterLike, position: FilterPosition): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#addFilter(filter, position, -1);
   }
 
   addFilterAfter(filter: FilterLike, position: FilterPosition): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#addFilter(filter, position, 1);
   }
 
   /** Adds a filter in the place of another, which stays if the chain has it. */
   addFilterAt(filter: FilterLike, position: FilterPosition): this {
+    this.#site ??= CallSite.ofCaller();
     return this.#addFilter(filter, position, 0);
   }
 
@@ -205,7 +217,8 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
   }
 
   protected performBuild(): SecurityFilterChain {
-    return new SecurityFilterChain(this.#matcher, this.#filters.sorted, this.sharedObjects, isBuiltIn);
+    const chain = new SecurityFilterChain(this.#matcher, this.#filters.sorted, this.sharedObjects, isBuiltIn);
+    return declaredAt(chain, this.#site);
   }
 
   #use<C extends AbstractHttpConfigurer>(type: new () => C, customizer: Customizer<C> | undefined): this {

@@ -1,16 +1,17 @@
 import { AnonymousAuthenticationToken } from '../../core/authentication/anonymous-authentication-token.js';
 import { decidersOf } from '../../core/authentication/authentication-manager-delegator.js';
-import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
+import type { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';
 import { InMemoryUserDetailsManager } from '../../core/users/in-memory-user-details-manager.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
-import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-filter.js';
+import { BearerTokenAuthenticationFilter } from '../../web/bearer/bearer-token-authentication-filter.js';
+import { whereDeclared } from '../../web/chain/declared-at.js';
 import { probeRequest } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { DefaultLoginPageGeneratingFilter } from '../../web/form-login/default-login-page-generating-filter.js';
-import { AbstractAuthenticationProcessingFilter } from '../../web/login/abstract-authentication-processing-filter.js';
 import { OrRequestMatcher, PredicateRequestMatcher, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { LoginForm } from '../http/form-login-configurer.js';
+import { managersInUse, sharedLoginWarnings } from './shared-logins.js';
 
 /** What is wrong with these chains, each with its fix. */
 export async function chainWarnings(chains: readonly SecurityFilterChain[]): Promise<string[]> {
@@ -18,9 +19,21 @@ export async function chainWarnings(chains: readonly SecurityFilterChain[]): Pro
   for (const chain of chains) {
     const subject = `The chain for ${chain.description}`;
     for (const manager of managersInUse(chain)) warnings.push(...(await managerWarnings(subject, manager)));
-    warnings.push(...(await loginFormWarnings(subject, chain, chains)));
+    const own = [...missingRules(subject, chain), ...(await loginFormWarnings(subject, chain, chains))];
+    warnings.push(...own.map((warning) => warning + whereDeclared(chain)));
   }
-  return warnings;
+  return [...warnings, ...(await sharedLoginWarnings(chains))];
+}
+
+function missingRules(subject: string, chain: SecurityFilterChain): string[] {
+  const has = (type: abstract new (...args: never[]) => object): boolean =>
+    chain.filters.some((filter) => filter instanceof type);
+  const hasLogin = managersInUse(chain).length > 0 || has(BearerTokenAuthenticationFilter);
+  if (!hasLogin || has(AuthorizationFilter)) return [];
+  return [
+    `${subject} has a login and no rules, so it lets everyone in without one. Add ` +
+      'authorizeHttpRequests((rules) => rules.anyRequest().authenticated()), or permitAll() if that is intended.',
+  ];
 }
 
 export async function managerWarnings(subject: string, manager: AuthenticationManager): Promise<string[]> {
@@ -32,14 +45,6 @@ export async function managerWarnings(subject: string, manager: AuthenticationMa
     ];
   }
   return deciders.filter((decider) => decider instanceof DaoAuthenticationProvider).flatMap(unreadablePasswords);
-}
-
-function managersInUse(chain: SecurityFilterChain): AuthenticationManager[] {
-  const shared = chain.getSharedObject(AuthenticationManager)!;
-  return chain.filters.flatMap((filter) => {
-    if (filter instanceof AbstractAuthenticationProcessingFilter) return filter.authenticationManager ?? shared;
-    return filter instanceof BasicAuthenticationFilter ? shared : [];
-  });
 }
 
 function unreadablePasswords({ userDetailsService, passwordEncoder }: DaoAuthenticationProvider): string[] {

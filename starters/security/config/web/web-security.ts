@@ -1,5 +1,6 @@
-import { token, type Awaitable, type Logger } from 'haricot';
+import { CallSite, token, type Awaitable, type Logger } from 'haricot';
 import { debugTrace } from '../../web/chain/debug-trace.js';
+import { declaredAt } from '../../web/chain/declared-at.js';
 import { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import type { HttpFirewall } from '../../web/firewall/http-firewall.js';
@@ -45,7 +46,8 @@ export class WebSecurity extends AbstractConfiguredSecurityBuilder<FilterChainPr
     return {
       requestMatchers: (...patterns) => {
         this.assertNotBuilt('ignored requests');
-        const chains = toMatchers(patterns).map((matcher) => new SecurityFilterChain(matcher, []));
+        const site = CallSite.ofCaller();
+        const chains = toMatchers(patterns).map((matcher) => declaredAt(new SecurityFilterChain(matcher, []), site));
         this.#ignored.push(...chains.map((chain) => ({ name: 'ignoring()', chain })));
         return this.ignoring();
       },

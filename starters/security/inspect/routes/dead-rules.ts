@@ -1,3 +1,4 @@
+import type { AuthorizationRule } from '../../web/authorization/authorization-rule.js';
 import { hiddenRules } from '../../web/authorization/hidden-rules.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { PathPatternRequestMatcher } from '../../web/matchers/path-request-matchers.js';
@@ -15,15 +16,25 @@ export function deadRules(chains: readonly SecurityFilterChain[]): DeadRule[] {
       const dead = (reason: string): DeadRule => ({ chain: chain.description, rule: rule.description, reason });
       const earlierRule = hidden.get(rule);
       if (earlierRule) return dead(`the earlier rule ${earlierRule.description} takes all of its requests`);
-      const earlierChain = chains.slice(0, index).find(({ matcher }) => matcher.covers(rule.matcher));
-      if (earlierChain) {
-        const taker = earlierChain.filters.length === 0 ? 'ignoring()' : 'the earlier chain';
-        return dead(`${taker} for ${earlierChain.description} takes all of its requests`);
-      }
-      const isOutside = alternativesOf(chain.matcher).every((matcher) => areDisjoint(matcher, rule.matcher));
-      return isOutside ? dead(`its chain takes only ${chain.description}`) : [];
+      const reason = whyOutsideChain(rule, chain, chains.slice(0, index));
+      return reason ? dead(reason) : [];
     });
   });
+}
+
+/** Why no request that a rule matches reaches its chain, if that is so. */
+export function whyOutsideChain(
+  rule: AuthorizationRule,
+  chain: SecurityFilterChain,
+  earlier: readonly SecurityFilterChain[],
+): string | undefined {
+  const earlierChain = earlier.find(({ matcher }) => matcher.covers(rule.matcher));
+  if (earlierChain) {
+    const taker = earlierChain.filters.length === 0 ? 'ignoring()' : 'the earlier chain';
+    return `${taker} for ${earlierChain.description} takes all of its requests`;
+  }
+  const isOutside = alternativesOf(chain.matcher).every((matcher) => areDisjoint(matcher, rule.matcher));
+  return isOutside ? `its chain takes only ${chain.description}` : undefined;
 }
 
 function areDisjoint(a: RequestMatcher, b: RequestMatcher): boolean {

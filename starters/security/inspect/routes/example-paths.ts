@@ -4,7 +4,7 @@ import { OrRequestMatcher, type RequestMatcher } from '../../web/matchers/reques
 // These are only guesses. The real layers say whether one leads to a route, and the real matchers which rule it meets.
 
 const FILLERS = ['1', 'x'];
-const PARAMETER = /(?<!\\)[:*](?:"[^"]*"|[$\p{ID_Continue}]+)/gu;
+export const PARAMETER = /(?<!\\)[:*](?:"[^"]*"|[$\p{ID_Continue}]+)/gu;
 
 export function alternativesOf(matcher: RequestMatcher): readonly RequestMatcher[] {
   return matcher instanceof OrRequestMatcher ? matcher.matchers.flatMap(alternativesOf) : [matcher];
@@ -54,7 +54,7 @@ function filled(segment: string, filler: string): string {
   return segment.replace(PARAMETER, filler).replace(/\\(.)/g, '$1');
 }
 
-function withAndWithoutGroups(route: string): string[] {
+export function withAndWithoutGroups(route: string): string[] {
   const group = /(?<!\\)\{([^{}]*)\}/;
   if (!group.test(route)) return [route];
   return [route.replace(group, '$1'), route.replace(group, '')].flatMap(withAndWithoutGroups);

@@ -14,17 +14,26 @@ export interface ListedRoute {
 
 /** Middleware without a path is left out, unless it is one of `handlers`: most of it answers nothing. */
 export function listRoutes(routing: Routing, handlers: ReadonlySet<unknown>): ListedRoute[] {
+  return listLayers(routing).filter(
+    ({ kind, layer }) =>
+      kind !== 'middleware' || (!routing.isSecurity(layer) && (!layer.slash || handlers.has(layer.handle))),
+  );
+}
+
+/** Every route and all middleware, security included, in the order in which a request meets them. */
+export function listLayers(routing: Routing): ListedRoute[] {
   const list = (stack: readonly Layer[], mounts: ListedRoute['parts'], open: readonly unknown[]): ListedRoute[] =>
     stack.flatMap((layer) =>
       [layer.route?.path ?? (layer.slash ? '/' : layer.rawPath)].flat().flatMap((path): ListedRoute[] => {
         const parts = [...mounts, path];
         if (layer.route) return [{ layer, kind: 'route', parts, methods: methodsOf(layer.route.methods) }];
         const inner = routing.within(layer);
+        const middleware: ListedRoute = { layer, kind: 'middleware', parts, methods: undefined };
+        if (routing.isSecurity(layer)) return [middleware, ...list(inner ?? [], parts, open)];
         // A router may be mounted within itself.
         if (inner) return open.includes(inner) ? [] : list(inner, parts, [...open, inner]);
         if (layer.name === 'serveStatic') return [{ layer, kind: 'static', parts, methods: ['GET'] }];
-        const mayAnswer = layer.handle.length < 4 && (!layer.slash || handlers.has(layer.handle));
-        return mayAnswer ? [{ layer, kind: 'middleware', parts, methods: undefined }] : [];
+        return layer.handle.length < 4 ? [middleware] : [];
       }),
     );
   return list(routing.stack, [], []);

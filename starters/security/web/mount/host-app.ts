@@ -1,5 +1,5 @@
+import type { Server } from 'node:http';
 import type { Application, RequestHandler } from 'express';
-import type { Logger } from 'haricot';
 import { translateRouteErrors } from '../exceptions/translate-route-errors.js';
 import {
   describeServing,
@@ -11,6 +11,7 @@ import {
   surroundings,
   type Layer,
 } from './host-layers.js';
+import type { HostWarnings } from './host-warnings.js';
 import { refuseDetours } from './refuse-detours.js';
 
 /** An Express app that has mounted security. Fits security in with its other layers, and reports what cannot fit. */
@@ -24,7 +25,7 @@ export class HostApp {
   constructor(
     private readonly app: Application,
     private readonly security: RequestHandler,
-    private readonly logger: Logger,
+    readonly warnings: HostWarnings,
   ) {}
 
   /** Call it as `app.use()` adds security, which is then the last layer. */
@@ -34,6 +35,8 @@ export class HostApp {
       layers.slice(0, -1).filter((layer) => !this.wrappers.has(layer)),
       prefix,
     );
+    this.warnings.throwIfFatal();
+    if (this.wrappers.size === 0) this.auditOnListen();
     const wrapper = layers.at(-1)!;
     this.wrappers.add(wrapper);
     hiddenSecurity.set(wrapper, this.security);
@@ -49,12 +52,25 @@ export class HostApp {
     if (found && this.wrappers.size === 0) this.reportEarlierRoutes(found.before, '/');
     if (found && !found.before.some(isExpressSession)) this.adoptSession(found.ahead, found.after);
     this.addErrorHandler(found?.after ?? flatten(layers));
+    this.warnings.audit(this.app);
+  }
+
+  /** An app that calls `app.listen()` gets its warnings at start-up, and need not wait for a request. */
+  private auditOnListen(): void {
+    const { app, warnings } = this;
+    const listen = app.listen.bind(app) as (...args: unknown[]) => Server;
+    app.listen = (...args: unknown[]) => {
+      if (!warnings.areFatal) return listen(...args).once('listening', () => warnings.audit(app));
+      this.inspectOnce();
+      warnings.throwIfFatal();
+      return listen(...args);
+    };
   }
 
   private reportEarlierRoutes(before: readonly Layer[], prefix: string): void {
     const serving = new Set(describeServing(before, prefix));
     if (serving.size === 0) return;
-    this.logger.warn(
+    this.warnings.add(
       `Security does not guard what the Express app mounted before it: ${[...serving].join(', ')}. ` +
         'Mount security first, and open what is public with permitAll().',
     );
@@ -64,7 +80,7 @@ export class HostApp {
     // Safe to run early: express-session does nothing when a request meets it again.
     this.laterSession = ahead.find(isExpressSession)?.handle;
     if (this.laterSession || !after.some(isExpressSession)) return;
-    this.logger.warn(
+    this.warnings.add(
       "express-session is mounted after security, under a path or in a router. Requests have Haricot's session by then, " +
         'so it and its store are not used for them. Mount it before security.',
     );
@@ -75,7 +91,7 @@ export class HostApp {
     if (first === translateRouteErrors) return;
     this.app.use(translateRouteErrors);
     if (!first) return;
-    this.logger.warn(
+    this.warnings.add(
       "An error handler of the Express app comes before security's, so a refusal that a route throws may not get its " +
         'login prompt or its 403. Put app.use(security.errorHandler) after the routes and before your error handlers.',
     );

@@ -77,7 +77,10 @@ describe('WebSecurityConfigurerAdapter', () => {
         auth.userDetailsService(usersOf(user('cy')));
       }
       configureHttp(http) {
-        http.userDetailsService(usersOf(user('di'))).httpBasic();
+        http
+          .userDetailsService(usersOf(user('di')))
+          .httpBasic()
+          .authorizeHttpRequests((rules) => rules.anyRequest().authenticated());
       }
       @Bean(AuthenticationManager)
       authenticationManagerBean() {
