@@ -70,7 +70,9 @@ function kindOfMiddleware({ layer }: ListedRoute, precedesRoutes: () => boolean)
   if (name === 'securityPrefix' || (slash && isNotFoundHandler(handle))) return undefined;
   // Without `next`, it has to respond. A wrapper that takes `...args` has a length of zero.
   if (handle.length === 2) return 'route';
-  return slash && precedesRoutes() ? undefined : 'possible';
+  if (precedesRoutes()) return slash ? undefined : 'possible';
+  // With a path and no route below that, it is there to respond, as a GraphQL server or a proxy is.
+  return slash ? 'possible' : 'route';
 }
 
 /** One that mentions 404 and has no branch responds with nothing else. */
