@@ -7,6 +7,7 @@ import {
   loggerFor,
   Order,
   type Logger,
+  type SmartInitializingSingleton,
 } from 'haricot';
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
@@ -15,6 +16,7 @@ import { AuthenticationManagerDelegator } from '../core/authentication/authentic
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
 import { AuthenticationEventPublisher } from '../core/events/authentication-event-publisher.js';
 import { DefaultAuthenticationEventPublisher } from '../core/events/default-authentication-event-publisher.js';
+import { watchChecksOf } from '../crypto/password-check.js';
 import { PasswordEncoderFactories } from '../crypto/password-encoder-factories.js';
 import { PasswordEncoder } from '../crypto/password-encoder.js';
 import { EnableGlobalAuthenticationAutowiredConfigurer } from './enable-global-authentication-autowired-configurer.js';
@@ -29,7 +31,7 @@ const NEARLY_LAST = 2 ** 31 - 5001;
 /** Builds the global `AuthenticationManager`, which is the parent of every chain's own. */
 @Configuration({ inject: [ApplicationContext, loggerFor('security')] })
 @Import(ObjectPostProcessorConfiguration)
-export class AuthenticationConfiguration {
+export class AuthenticationConfiguration implements SmartInitializingSingleton {
   #building: Promise<AuthenticationManager> | undefined;
   #built: AuthenticationManager | undefined;
 
@@ -64,6 +66,11 @@ export class AuthenticationConfiguration {
   @Order(NEARLY_LAST)
   initializeUserDetailsBeanManagerConfigurer(): GlobalAuthenticationConfigurerAdapter {
     return new InitializeUserDetailsBeanManagerConfigurer(this.context, this.logger);
+  }
+
+  /** @internal Lets a login notice an un-awaited check by the app's encoders too. */
+  async afterSingletonsInstantiated(): Promise<void> {
+    for (const encoder of await this.context.getBeanProvider(PasswordEncoder).getAll()) watchChecksOf(encoder);
   }
 
   /** Builds the manager, once. A bean that asks while it is being built gets a stand-in, and so does not wait for itself. */

@@ -1,4 +1,5 @@
 import { HaricotError } from 'haricot';
+import { PasswordCheck } from './password-check.js';
 import { PasswordEncoder, type EncodedPassword } from './password-encoder.js';
 
 /** What a `DelegatingPasswordEncoder` takes beside its encoders. */
@@ -54,7 +55,12 @@ export class DelegatingPasswordEncoder extends PasswordEncoder {
     return `{${this.idForEncode}}${await this.#writer.encode(raw)}`;
   }
 
-  async matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
+  matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it only marks a stack frame
+    return PasswordCheck.of(this.#matches(raw, encoded), DelegatingPasswordEncoder.prototype.matches);
+  }
+
+  async #matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
     const reading = this.#read(encoded);
     return reading ? reading.encoder.matches(raw, reading.hash) : false;
   }

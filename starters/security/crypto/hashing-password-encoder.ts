@@ -1,4 +1,5 @@
 import { timingSafeEqual } from 'node:crypto';
+import { PasswordCheck } from './password-check.js';
 import { PasswordEncoder, type EncodedPassword } from './password-encoder.js';
 
 /** A stored hash, taken apart. */
@@ -15,7 +16,12 @@ export abstract class HashingPasswordEncoder extends PasswordEncoder {
   /** Nothing for a text that is malformed, or whose parameters ask for too much memory or time. */
   protected abstract parse(encoded: string): StoredHash | undefined;
 
-  async matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
+  matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
+    // eslint-disable-next-line @typescript-eslint/unbound-method -- it only marks a stack frame
+    return PasswordCheck.of(this.#matches(raw, encoded), HashingPasswordEncoder.prototype.matches);
+  }
+
+  async #matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
     const stored = this.#read(encoded);
     if (typeof raw !== 'string' || !stored) return false;
     return timingSafeEqual(await stored.derive(raw), stored.expected);

@@ -14,7 +14,7 @@ export abstract class PasswordEncoder {
   /** The form to store. With a salt, it differs at each call. */
   abstract encode(raw: string): Awaitable<string>;
 
-  /** Whether `raw` is the password that `encoded` was made from. */
+  /** Whether `raw` is the password that `encoded` was made from. Await it: a promise is truthy. */
   abstract matches(raw: string, encoded: EncodedPassword): Awaitable<boolean>;
 
   /** Whether `encoded` is weaker than what `encode` writes today, and should be replaced at the next login. */

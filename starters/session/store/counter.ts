@@ -1,6 +1,9 @@
 import { HaricotError } from 'haricot';
 import type { Counter } from './session-store.js';
 
+/** The key that is read for the time by a clock that all processes share. */
+export const CLOCK = 'clock';
+
 export function checkIncrement(amount: number, windowMillis: number): void {
   if ((Number.isSafeInteger(amount) || amount === -Infinity) && Number.isSafeInteger(windowMillis) && windowMillis > 0)
     return;

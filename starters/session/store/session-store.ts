@@ -80,6 +80,7 @@ export abstract class SessionStore {
   /**
    * Adds a whole number to a count that all processes share. The first addition opens a window, which later ones do not
    * move. A count never falls below zero, and at zero its window closes: `0` only reads, and `-Infinity` resets.
+   * The key `clock` is only ever read, for the present. A shared store should take that from its server, if it can.
    */
   abstract increment(key: string, amount: number, windowMillis: number): Awaitable<Counter>;
 }

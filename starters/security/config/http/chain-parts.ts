@@ -1,4 +1,5 @@
 import { ApplicationEventPublisher } from 'haricot';
+import { httpSessionOf } from 'haricot/session';
 import { RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import {
   HttpSessionSecurityContextRepository,
@@ -6,7 +7,8 @@ import {
   SecurityContextRepository,
 } from '../../web/context/security-context-repository.js';
 import { LoginRoutine } from '../../web/login/login-routine.js';
-import { LogoutRoutine } from '../../web/logout/logout-routine.js';
+import { leaveSession } from '../../web/login/session-handover.js';
+import { LogoutRoutine, type LogoutHandler } from '../../web/logout/logout-routine.js';
 import { RememberMeServices } from '../../web/remember-me/remember-me-services.js';
 import { NullRequestCache, RequestCache } from '../../web/request-cache/request-cache.js';
 import { ConcurrentSessionFilter } from '../../web/session/session-filters.js';
@@ -14,6 +16,8 @@ import { SessionPolicy } from '../../web/session/session-policy.js';
 import type { HttpSecurity } from './http-security.js';
 import { LogoutConfigurer } from './logout-configurer.js';
 import { SessionManagementConfigurer } from './session-management-configurer.js';
+
+const noteWhoLeaves: LogoutHandler = (req, _res, user) => user && leaveSession(httpSessionOf(req), user.name);
 
 /**
  * Shares what every chain has, whichever configurers are disabled, from what their `init` has shared.
@@ -33,16 +37,17 @@ export async function shareChainParts(http: HttpSecurity): Promise<void> {
   };
   const logout = http.getConfigurer(LogoutConfigurer);
   const invalidateHttpSession = !sessions.stateless && (logout?.invalidatesSession ?? true);
+  const handlers = [
+    ...(sessions.stateless || invalidateHttpSession ? [] : [noteWhoLeaves]),
+    ...(logout?.handlers ?? []),
+  ];
 
   http
     .setSharedObject(SessionPolicy, sessions)
     .setSharedObject(SecurityContextRepository, repository)
     .setSharedObject(RequestCache, http.getSharedObject(RequestCache) ?? new NullRequestCache())
     .setSharedObject(LoginRoutine, new LoginRoutine({ ...parts, sessions, logger: http.logger }))
-    .setSharedObject(
-      LogoutRoutine,
-      new LogoutRoutine({ ...parts, handlers: logout?.handlers ?? [], invalidateHttpSession }),
-    );
+    .setSharedObject(LogoutRoutine, new LogoutRoutine({ ...parts, handlers, invalidateHttpSession }));
 
   // Disabling session management must not let an expired session back in.
   if (!sessions.stateless && !http.getConfigurer(SessionManagementConfigurer)) {

@@ -11,6 +11,7 @@ import {
   invalidRememberMe,
   type RememberMeOptions,
 } from '../../web/remember-me/abstract-remember-me-services.js';
+import { CookieUsers } from '../../web/remember-me/cookie-users.js';
 import { PersistentTokenBasedRememberMeServices } from '../../web/remember-me/persistent-token-based-remember-me-services.js';
 import type { PersistentTokenRepository } from '../../web/remember-me/persistent-token-repository.js';
 import { RememberMeAuthenticationFilter } from '../../web/remember-me/remember-me-authentication-filter.js';
@@ -103,6 +104,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
       );
     }
     const services = this.#ownServices ?? (await this.postProcess(this.#createServices(http)));
+    if (services instanceof AbstractRememberMeServices) services.logger = http.logger;
     http.setSharedObject(RememberMeServices, services);
     http.setSharedObject(
       RememberMeParameter,
@@ -126,8 +128,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
   }
 
   #createServices(http: HttpSecurity): RememberMeServices {
-    // The chain's users are known only once its manager has been built, which is after `init`.
-    const users: UserDetailsService = { loadUserByUsername: (name) => this.#users!.loadUserByUsername(name) };
+    const users = new CookieUsers(() => this.#users!);
     if (this.#tokens) return new PersistentTokenBasedRememberMeServices(users, this.#tokens, this.#options);
     if (this.#key === undefined) {
       http.logger.warn(

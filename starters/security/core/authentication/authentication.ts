@@ -1,5 +1,6 @@
 import { inspect, type InspectOptions } from 'node:util';
 import { withoutPassword } from '../users/password-copy.js';
+import { noteCopy } from '../users/user-origin.js';
 import { checkAuthorities } from './authorities.js';
 
 /** The class of a token, as `AuthenticationProvider.supports` is asked about it. */
@@ -58,10 +59,12 @@ export abstract class Authentication {
   /** A copy with no credentials, whose principal has no password. Override it to drop secrets of your own too. */
   withoutCredentials(): this {
     const copy = Object.create(Object.getPrototypeOf(this) as object) as this;
-    return Object.assign(copy, withoutPassword(this), {
-      principal: erased(this.principal),
-      credentials: undefined,
-    });
+    const principal = erased(this.principal);
+    Object.assign(copy, withoutPassword(this), { principal, credentials: undefined });
+    if (principal === this.principal) return copy;
+    // A subclass, or `details`, may hold the user a second time.
+    for (const [key, value] of Object.entries(copy)) if (value === this.principal) Reflect.set(copy, key, principal);
+    return copy;
   }
 
   /** The fields, without secrets. */
@@ -74,8 +77,24 @@ export abstract class Authentication {
   }
 }
 
+/**
+ * The login as a request may see it: a copy whose principal has no password, or the token itself if that has none.
+ * Whether `credentials` stay is the manager's choice, unless they are the stored password.
+ */
+export function withoutPasswordHash(authentication: Authentication): Authentication {
+  const { principal, credentials } = authentication;
+  if (erased(principal) === principal) return authentication;
+  const copy = authentication.withoutCredentials();
+  if (credentials !== (principal as { password?: unknown }).password) copy.credentials = credentials;
+  return copy;
+}
+
 function erased(principal: unknown): unknown {
   if (typeof principal !== 'object' || principal === null) return principal;
   const { withoutCredentials } = principal as { withoutCredentials?: unknown };
-  return typeof withoutCredentials === 'function' ? withoutCredentials.call(principal) : withoutPassword(principal);
+  const own: unknown = typeof withoutCredentials === 'function' ? withoutCredentials.call(principal) : principal;
+  if (typeof own !== 'object' || own === null) return own;
+  const copy = withoutPassword(own);
+  noteCopy(copy, principal);
+  return copy;
 }

@@ -6,6 +6,7 @@ import type { UserCache } from '../users/user-cache.js';
 import type { UserDetailsPasswordService } from '../users/user-details-password-service.js';
 import type { UserDetailsService } from '../users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../users/user-details.js';
+import { noteLoadedBy } from '../users/user-origin.js';
 import {
   BadCredentialsException,
   CompromisedPasswordException,
@@ -75,6 +76,7 @@ export class DaoAuthenticationProvider extends AuthenticationProvider {
     }
 
     const principal = await this.#upgraded(user, name, password);
+    noteLoadedBy(this.userDetailsService, principal);
     const result = UsernamePasswordAuthenticationToken.authenticated(principal, password, principal.authorities);
     result.details = details;
     return result;

@@ -10,13 +10,14 @@ import { AuthenticationManager } from './authentication-manager.js';
 import type { AuthenticationProvider } from './authentication-provider.js';
 import type { Authentication, AuthenticationType } from './authentication.js';
 import { observed } from './login-observer.js';
+import { withAwaitedChecks } from './unawaited-password-checks.js';
 
 /** What a `ProviderManager` takes beside its providers. */
 export interface ProviderManagerOptions {
   /** Asked when no provider has logged the user in. It publishes the event for what it decides. */
   parent?: AuthenticationManager;
   eventPublisher?: AuthenticationEventPublisher;
-  /** Whether the result loses its credentials and its principal's password. True unless set. */
+  /** Whether the result loses its credentials and its principal's password. True unless set. A request never gets the latter. */
   eraseCredentials?: boolean;
 }
 
@@ -53,7 +54,7 @@ export class ProviderManager extends AuthenticationManager {
       if (!provider.supports(type)) continue;
       let result: Authentication | undefined;
       try {
-        result = await observed('provider', provider, () => provider.authenticate(request));
+        result = await observed('provider', provider, () => withAwaitedChecks(() => provider.authenticate(request)));
       } catch (error) {
         if (!(error instanceof AuthenticationException)) throw error;
         if (isFinal(error)) return this.#fail(error, request);

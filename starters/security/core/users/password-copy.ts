@@ -5,13 +5,16 @@ type Fields = Record<PropertyKey, unknown>;
 type Swap = readonly [from: unknown, to: string | undefined];
 
 const SECRET_FIELD = /pass|pw|hash|secret|credential/i;
+const HASH_FIELD = /^_?((password|passwd|pwd?)_?(hash|digest)|(hashed|encrypted|encoded)_?password)$/i;
 const PRIVATE_ACCESS = /\.#|__(classP|p)rivate/;
 const MAX_DEPTH = 3;
 
-/** A copy of `user` with no password, or `user` itself if it has none. */
+/** A copy of `user` with no `password`, nor a field such as `passwordHash`, or `user` itself if it has neither. */
 export function withoutPassword<T extends object>(user: T): T {
   const { password } = user as Fields;
-  return password === undefined || password === null ? user : withPassword(user, undefined);
+  const copy = password === undefined || password === null ? user : withPassword(user, undefined);
+  const hashes = Object.keys(copy).filter((key) => HASH_FIELD.test(key) && (copy as Fields)[key]);
+  return hashes.reduce((rest, key) => copyOf(rest, { [key]: undefined }, [(rest as Fields)[key], undefined]), copy);
 }
 
 /** A copy of `user` with another password, also in the fields behind a `password` getter, such as a wrapped row. */

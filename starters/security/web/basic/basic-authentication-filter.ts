@@ -11,7 +11,7 @@ import type { Filter, FilterChain } from '../chain/filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
 import type { AuthenticationDetailsSource } from '../login/authentication-details.js';
-import { checkCredentials } from '../login/check-credentials.js';
+import { askManager } from '../login/check-credentials.js';
 import { LoginRoutine } from '../login/login-routine.js';
 
 /** Checks the name and password in an `Authorization: Basic` header. They hold for that request alone. */
@@ -39,7 +39,7 @@ export class BasicAuthenticationFilter implements Filter {
 
     const token = UsernamePasswordAuthenticationToken.unauthenticated(username, password);
     token.details = await this.authenticationDetailsSource(req);
-    const result = await checkCredentials(req, token);
+    const result = await askManager(req, token);
     context.authentication = result;
     await sharedObjectOf(req, LoginRoutine).remember(req, res, result);
   }

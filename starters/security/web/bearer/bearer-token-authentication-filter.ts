@@ -6,10 +6,15 @@ import {
   AuthenticationServiceException,
 } from '../../core/authentication/authentication-exceptions.js';
 import type { AuthenticationManagerResolver } from '../../core/authentication/authentication-manager-resolver.js';
+import { withoutPasswordHash } from '../../core/authentication/authentication.js';
 import { BearerTokenAuthenticationToken } from '../../core/authentication/bearer-token-authentication-token.js';
 import { InvalidBearerTokenException } from '../../core/authentication/invalid-bearer-token-exception.js';
 import { observed } from '../../core/authentication/login-observer.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
+import {
+  UnawaitedPasswordCheckException,
+  withAwaitedChecks,
+} from '../../core/authentication/unawaited-password-checks.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
@@ -46,16 +51,17 @@ export class BearerTokenAuthenticationFilter implements Filter {
     request.details = webAuthenticationDetails(req);
     const manager = await this.authenticationManagerResolver.resolve(req);
     if (!manager) throw new InvalidBearerTokenException();
-    const result = await observed('manager', manager, () => manager.authenticate(request));
+    const result = await observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(request)));
     if (!isAuthenticated(result)) throw new InvalidBearerTokenException();
     const exchange = exchangeOf(req);
-    exchange.context.authentication = result;
+    exchange.context.authentication = withoutPasswordHash(result);
     exchange.transientLogin = true;
   }
 
   private refuse(req: Request, res: Response, error: unknown): Awaitable<unknown> {
     if (!(error instanceof AuthenticationException)) throw error;
     exchangeOf(req).context.authentication = undefined;
+    if (error instanceof UnawaitedPasswordCheckException) error.logTo(this.logger);
     if (error instanceof AuthenticationServiceException) {
       // A 401 would make clients throw away tokens that may well be good.
       this.logger.warn(`A bearer token could not be checked: ${error.message}`);

@@ -75,9 +75,10 @@ export abstract class AbstractAuthenticationProcessingFilter implements Filter {
     const routine = sharedObjectOf(req, LoginRoutine);
     let authentication: Authentication | undefined;
     try {
+      await routine.begin(req);
       authentication = await this.attemptAuthentication(req, res);
       if (!authentication) return;
-      await routine.logIn(req, res, authentication);
+      authentication = await routine.logIn(req, res, authentication);
     } catch (error) {
       if (!(error instanceof AuthenticationException)) throw error;
       await routine.fail(req, res, error);

@@ -1,14 +1,16 @@
 import type { Request, Response } from 'express';
-import { HaricotError, type Awaitable } from 'haricot';
+import { HaricotError, type Awaitable, type Logger } from 'haricot';
 import { UsernameNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { RememberMeAuthenticationToken } from '../../core/authentication/remember-me-authentication-token.js';
 import { accountRefusal, credentialsRefusal } from '../../core/users/account-status.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
+import { isSameUser, serviceOf } from '../../core/users/user-origin.js';
 import { readCookie, writeCookie, type CookieOptions } from '../http/cookies.js';
 import { getParameter } from '../http/request-parameters.js';
 import { decodeFields, encodeFields } from './cookie-fields.js';
+import { CookieUsers } from './cookie-users.js';
 import { RememberMeServices } from './remember-me-services.js';
 
 const TWO_WEEKS_IN_SECONDS = 14 * 24 * 60 * 60;
@@ -31,11 +33,14 @@ export interface RememberMeOptions {
 /** Handles the cookie and checks the account. A subclass says what the cookie's fields are. */
 export abstract class AbstractRememberMeServices extends RememberMeServices {
   readonly parameter: string;
+  /** @internal Is told why a cookie was withheld. */
+  logger: Logger | undefined;
   protected readonly validityMillis: number;
   readonly #users: UserDetailsService;
   readonly #alwaysRemember: boolean;
   readonly #cookieName: string;
   readonly #cookie: CookieOptions;
+  #hasWarned = false;
 
   constructor(users: UserDetailsService, options: RememberMeOptions) {
     super();
@@ -60,9 +65,16 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   }
 
   async loginSuccess(req: Request, res: Response, authentication: Authentication): Promise<void> {
-    if (!this.#alwaysRemember && !(await this.#isRequested(req))) return;
-    const fields = await this.issue(authentication.name);
-    if (fields) this.writeFields(req, res, fields);
+    const isGranted =
+      (this.#alwaysRemember || (await this.#isRequested(req))) && (await this.#loadsUserOf(authentication));
+    const fields = isGranted ? await this.issue(authentication.name) : undefined;
+    // Another user's cookie would bring that user back when this session ends.
+    if (fields || (await this.#hasCookieOfAnother(req, authentication.name))) this.writeFields(req, res, fields);
+  }
+
+  /** @internal */
+  hasCookie(req: Request): boolean {
+    return readCookie(req, this.#cookieName) !== undefined;
   }
 
   loginFail(req: Request, res: Response): void {
@@ -78,6 +90,11 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
 
   /** The user whom these fields prove, if they prove one. */
   protected abstract redeem(fields: string[], req: Request, res: Response): Promise<UserDetails | undefined>;
+
+  /** Whose cookie this is, so that another user's login clears it. As in Spring, a signed cookie is left alone. */
+  protected ownerOf(_fields: string[]): Awaitable<string | undefined> {
+    return undefined;
+  }
 
   /** Any other error is passed on, so that a user store that is down costs nobody their cookie. */
   protected async findUser(username: string): Promise<UserDetails | undefined> {
@@ -105,6 +122,32 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
     }
     this.writeFields(req, res, undefined);
     return undefined;
+  }
+
+  async #hasCookieOfAnother(req: Request, name: string): Promise<boolean> {
+    const fields = this.readFields(req);
+    const owner = fields && (await this.ownerOf(fields));
+    return owner !== undefined && owner !== name;
+  }
+
+  /** A cookie holds only a name, so one for a user from another source would log in their local namesake. */
+  async #loadsUserOf({ name, principal }: Authentication): Promise<boolean> {
+    if (typeof principal === 'object' && principal !== null && (principal as UserDetails).username === name) {
+      if (serviceOf(principal) === (this.#users instanceof CookieUsers ? this.#users.service : this.#users))
+        return true;
+      const user = await this.findUser(name);
+      if (user && isSameUser(principal, user)) return true;
+    }
+    if (!this.#hasWarned) {
+      this.logger?.warn(
+        `No remember-me cookie was issued to ${JSON.stringify(name)}: the login did not come from the UserDetailsService ` +
+          'that loads remembered users, so the cookie could log in someone else of that name. Use what its ' +
+          'loadUserByUsername() returns as the principal, or name the right service in ' +
+          'rememberMe((remember) => remember.userDetailsService(users)). This is logged once.',
+      );
+    }
+    this.#hasWarned = true;
+    return false;
   }
 
   async #isRequested(req: Request): Promise<boolean> {

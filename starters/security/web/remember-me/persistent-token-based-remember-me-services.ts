@@ -37,7 +37,7 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
   /** Forgets the user in every browser, also where the session has timed out and only the cookie says who it is. */
   override async logout(req: Request, res: Response, authentication: Authentication | undefined): Promise<void> {
     await super.logout(req, res, authentication);
-    const username = authentication?.name ?? (await this.#find(this.readFields(req) ?? []))?.username;
+    const username = authentication?.name ?? (await this.ownerOf(this.readFields(req) ?? []));
     if (username !== undefined) await this.#tokens.removeUserTokens(username);
   }
 
@@ -59,6 +59,10 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     if (!current) return undefined;
     this.writeFields(req, res, [current.series, current.tokenValue]);
     return user;
+  }
+
+  protected override async ownerOf(fields: string[]): Promise<string | undefined> {
+    return (await this.#find(fields))?.username;
   }
 
   async #find(fields: string[]): Promise<PersistentRememberMeToken | undefined> {

@@ -3,6 +3,7 @@ import type { Awaitable, Logger } from 'haricot';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { RememberMeAuthenticationToken } from '../../core/authentication/remember-me-authentication-token.js';
+import { refuseUnawaitedChecks } from '../../core/authentication/unawaited-password-checks.js';
 import type { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
@@ -10,6 +11,7 @@ import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import { webAuthenticationDetails } from '../login/authentication-details.js';
 import type { AuthenticationSuccessHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
+import { AbstractRememberMeServices } from './abstract-remember-me-services.js';
 import { CookieTheftException } from './persistent-token-based-remember-me-services.js';
 import type { RememberMeServices } from './remember-me-services.js';
 
@@ -35,10 +37,13 @@ export class RememberMeAuthenticationFilter implements Filter {
 
   async #logIn(req: Request, res: Response): Promise<Authentication | undefined> {
     const routine = sharedObjectOf(req, LoginRoutine);
+    const services = this.rememberMeServices;
     try {
-      const authentication = (await this.rememberMeServices.autoLogin(req, res))?.withoutCredentials();
+      if (services instanceof AbstractRememberMeServices && services.hasCookie(req)) await routine.begin(req);
+      const authentication = (await services.autoLogin(req, res))?.withoutCredentials();
       if (!authentication) return undefined;
       authentication.details ??= webAuthenticationDetails(req);
+      await refuseUnawaitedChecks(exchangeOf(req).context);
       await this.events.publishAuthenticationSuccess(authentication);
       await routine.logIn(req, res, authentication);
       return authentication;

@@ -1,4 +1,5 @@
 import type { SessionStore, SessionSummary } from 'haricot/session';
+import { Revocations } from './revocations.js';
 
 /** One session of a user, as it was when it was listed. */
 export class SessionInformation {
@@ -43,8 +44,12 @@ export class SessionRegistry {
       .map((session) => new SessionInformation(session, this.#store));
   }
 
-  /** Expires a user's sessions, but for the one whose id is `except`, and resolves to their number. */
+  /**
+   * Expires a user's sessions, but for the one whose id is `except`, and resolves to their number. A login of that user
+   * that another request is still checking is refused.
+   */
   async expireAllSessions(username: string, { except }: { except?: string } = {}): Promise<number> {
+    await new Revocations(this.#store).record(username, except);
     const sessions = (await this.getAllSessions(username)).filter(({ sessionId }) => sessionId !== except);
     for (const session of sessions) await session.expireNow();
     return sessions.length;

@@ -1,5 +1,5 @@
 import type { DataSource } from 'haricot/data';
-import { checkIncrement, incremented } from '../counter.js';
+import { checkIncrement, CLOCK, incremented } from '../counter.js';
 import { digest } from '../digest.js';
 import { KeyedLock } from '../keyed-lock.js';
 import type { Counter } from '../session-store.js';
@@ -7,6 +7,13 @@ import { runStatement } from './run-statement.js';
 import { type BigIntColumn, COUNTERS } from './session-tables.js';
 
 type Row = { total: BigIntColumn; ends: BigIntColumn } | undefined;
+
+/** The database's time in milliseconds since 1970, by knex's name for the dialect. */
+const NOW: Partial<Record<string, string>> = {
+  postgresql: 'extract(epoch from clock_timestamp()) * 1000',
+  mysql: "timestampdiff(microsecond, '1970-01-01', utc_timestamp(3)) / 1000",
+  sqlite3: "round((julianday('now') - 2440587.5) * 86400000)",
+};
 
 /** A counter is a row, which is written only if it is still as it was read. */
 export class DatabaseCounters {
@@ -16,6 +23,7 @@ export class DatabaseCounters {
 
   async increment(key: string, amount: number, windowMillis: number): Promise<Counter> {
     checkIncrement(amount, windowMillis);
+    if (key === CLOCK && amount === 0) return { count: 0, windowEnd: await this.now() };
     const id = digest(key);
     return this.line.run(id, async () => {
       for (;;) {
@@ -31,5 +39,12 @@ export class DatabaseCounters {
         if ((await runStatement<number>(write)) > 0) return next;
       }
     });
+  }
+
+  private async now(): Promise<number> {
+    const expression = NOW[(this.db.client as { dialect: string }).dialect];
+    if (!expression) return Date.now();
+    const row = await runStatement<{ millis: BigIntColumn }>(this.db.first(this.db.raw(`${expression} as millis`)));
+    return Math.floor(Number(row.millis));
   }
 }

@@ -1,5 +1,5 @@
 import type { Awaitable } from 'haricot';
-import { checkIncrement } from '../counter.js';
+import { checkIncrement, CLOCK } from '../counter.js';
 import { digest, principalKey } from '../digest.js';
 import { LeaseLock, type Leases } from '../lease-lock.js';
 import {
@@ -94,6 +94,10 @@ export class RedisSessionStore extends SessionStore {
 
   async increment(key: string, amount: number, windowMillis: number): Promise<Counter> {
     checkIncrement(amount, windowMillis);
+    if (key === CLOCK && amount === 0) {
+      const [seconds, micros] = await this.onKey<[string, string]>("return redis.call('TIME')", CLOCK);
+      return { count: 0, windowEnd: Number(seconds) * 1000 + Math.floor(Number(micros) / 1000) };
+    }
     const args = [Date.now(), Math.max(amount, -Number.MAX_VALUE), windowMillis];
     const [count, windowEnd] = await this.onKey<[number, number]>(INCREMENT, `counter:${digest(key)}`, ...args);
     return { count, windowEnd };

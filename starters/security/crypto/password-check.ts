@@ -1,0 +1,49 @@
+import { promised, type Awaitable } from 'haricot';
+import type { PasswordEncoder } from './password-encoder.js';
+
+/** The promise of a `matches()` call. It is a subclass because `await` does not call the `then` of a plain promise. */
+export class PasswordCheck extends Promise<boolean> {
+  /** The set that holds the current caller's checks until they are awaited. The layer that knows callers supplies it. */
+  static unawaited: () => Set<PasswordCheck> | undefined = () => undefined;
+
+  static override get [Symbol.species](): PromiseConstructor {
+    return Promise;
+  }
+
+  readonly #unawaited = PasswordCheck.unawaited()?.add(this);
+  readonly #origin: { stack?: string } = {};
+
+  /** @param matches the method whose caller is to await the result */
+  static of(result: Promise<boolean>, matches: PasswordEncoder['matches']): PasswordCheck {
+    const check = new PasswordCheck((resolve, reject) => void result.then(resolve, reject));
+    Error.captureStackTrace(check.#origin, matches);
+    return check;
+  }
+
+  /** The stack frame that called `matches()`, as in "at check (login.js:7:3)". */
+  get callSite(): string {
+    return this.#origin.stack?.split('\n')[1]?.trim() ?? 'at an unknown place';
+  }
+
+  override then<A = boolean, B = never>(
+    onFulfilled?: ((matches: boolean) => A | PromiseLike<A>) | null,
+    onRejected?: ((reason: unknown) => B | PromiseLike<B>) | null,
+  ): Promise<A | B> {
+    this.#unawaited?.delete(this);
+    return super.then(onFulfilled, onRejected);
+  }
+}
+
+const watched = new WeakSet<PasswordEncoder>();
+
+/** Has an app's encoder return a `PasswordCheck` in place of a plain promise. A frozen encoder stays as it is. */
+export function watchChecksOf(encoder: PasswordEncoder): void {
+  if (watched.has(encoder) || typeof encoder.matches !== 'function') return;
+  watched.add(encoder);
+  const original = encoder.matches.bind(encoder);
+  const matches: PasswordEncoder['matches'] = (...args): Awaitable<boolean> => {
+    const result = promised(original(...args));
+    return result instanceof Promise ? PasswordCheck.of(result, matches) : result;
+  };
+  Reflect.defineProperty(encoder, 'matches', { value: matches, writable: true, configurable: true });
+}

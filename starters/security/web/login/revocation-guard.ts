@@ -1,0 +1,34 @@
+import type { Request } from 'express';
+import { httpSessionOf } from 'haricot/session';
+import { exchangeOf, type Exchange } from '../chain/exchange.js';
+import { Revocations, type LoginStart } from '../session/revocations.js';
+import { SessionAuthenticationException } from '../session/session-limit.js';
+
+const ARRIVAL = Symbol('haricot.security.arrival');
+const starts = new WeakMap<Exchange, LoginStart>();
+
+type TimedExchange = Exchange & { [ARRIVAL]?: number };
+
+/** Any request may turn out to be a login, by `req.login(token)`. This costs it no call to the store. */
+export function noteArrival(req: Request): void {
+  (exchangeOf(req) as TimedExchange)[ARRIVAL] ??= performance.now();
+}
+
+/** Notes that a check of credentials begins, unless an outer step of the same login has done so. */
+export async function noteLoginStart(req: Request): Promise<void> {
+  const exchange = exchangeOf(req);
+  if (!starts.has(exchange)) starts.set(exchange, await new Revocations(httpSessionOf(req).store).now());
+}
+
+/** Returns a function that throws if the user's sessions have been revoked since this login began. */
+export function revocationGuard(req: Request, username: string): () => Promise<void> {
+  const exchange: TimedExchange = exchangeOf(req);
+  const start = starts.get(exchange) ?? { arrival: exchange[ARRIVAL] ?? performance.now() };
+  starts.delete(exchange);
+  const { store, id } = httpSessionOf(req);
+  return async () => {
+    if (await new Revocations(store).revokedSince(start, username, exchange.context, id)) {
+      throw new SessionAuthenticationException("The user's sessions were ended during this login");
+    }
+  };
+}

@@ -1,0 +1,42 @@
+import type { HttpSession } from 'haricot/session';
+import { LOGIN_SEEN } from '../session/session-lifetime-filter.js';
+
+/** Whose data a session holds after a logout that did not invalidate it. */
+const PREVIOUS_USER = 'previousUser';
+/** Where `HttpSessionRequestCache` keeps the page to return to. */
+const SAVED_REQUEST = 'savedRequest';
+
+/** Notes who leaves a session that lives on, so that the next login can tell whether its data is theirs. */
+export function leaveSession(session: HttpSession, name: string): void {
+  if (!session.exists) return;
+  session.set(PREVIOUS_USER, name);
+  session.remove(SAVED_REQUEST);
+}
+
+/**
+ * Removes what an earlier login in this session must not pass on to the login of `name`.
+ *
+ * @param current who is logged in, for a `SecurityContextRepository` that does not tell the session
+ * @returns whether the session was another user's
+ */
+export async function handOverSession(
+  session: HttpSession,
+  name: string,
+  current: string | undefined,
+): Promise<boolean> {
+  const leftBy = session.get(PREVIOUS_USER) as string | undefined;
+  const owner = session.principalName ?? leftBy ?? current;
+  const changesHands = owner !== undefined && owner !== name;
+  if (session.expired) {
+    // The mark of an expired session outlasts a new id, and would end the new login at its first request.
+    await session.invalidate();
+    session.create();
+  } else if (changesHands) {
+    // A page that was asked for after the logout is the new visitor's.
+    const savedRequest = leftBy === undefined ? undefined : session.get(SAVED_REQUEST);
+    session.clear();
+    session.set(SAVED_REQUEST, savedRequest);
+  }
+  for (const key of [LOGIN_SEEN, PREVIOUS_USER]) if (session.get(key) !== undefined) session.remove(key);
+  return changesHands;
+}
