@@ -84,7 +84,11 @@ export abstract class Authentication {
 export function withoutPasswordHash(authentication: Authentication): Authentication {
   const { principal, credentials } = authentication;
   if (erased(principal) === principal) return authentication;
-  const copy = authentication.withoutCredentials();
+  // A manager written in JavaScript may return a plain object.
+  const copy =
+    typeof authentication.withoutCredentials === 'function'
+      ? authentication.withoutCredentials()
+      : Authentication.prototype.withoutCredentials.call(authentication);
   if (credentials !== (principal as { password?: unknown }).password) copy.credentials = credentials;
   return copy;
 }
