@@ -24,6 +24,12 @@ export class Connections {
     if (this.draining) res.shouldKeepAlive = false;
   }
 
+  /** Forgets a response that another listener has taken over, such as a long poll, which would hold up the shutdown. */
+  release(res: ServerResponse): void {
+    const { socket } = res.req;
+    if (this.responses.get(socket) === res) this.responses.set(socket, undefined);
+  }
+
   /** Closes the port, then each connection as it falls idle. Resolves to the number that the time limit cut off. */
   async drain(limitMillis: number): Promise<number> {
     this.draining = true;

@@ -48,7 +48,7 @@ export class WebAutoConfiguration {
   ): WebServer {
     trustProxies(app, properties);
     mountBeans(app, { middleware, routes, errorHandlers }, logger);
-    return new WebServer(app, properties, logger);
+    return new WebServer(app, middleware, properties, logger);
   }
 }
 

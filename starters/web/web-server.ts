@@ -1,18 +1,31 @@
 import { once } from 'node:events';
-import type { Server } from 'node:http';
+import type { RequestListener, Server, ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setImmediate } from 'node:timers';
 import type { Express, Request, Response } from 'express';
 import { HaricotError, Lifecycle, type Logger } from 'haricot';
 import { Connections } from './connections.js';
+import type { Middleware } from './contracts.js';
 import { createExpressServer } from './express-server.js';
 import { finishRequest } from './finish-request.js';
 import { listenFailure } from './listen-failure.js';
 import type { ServerProperties } from './server-properties.js';
 
+/** A `Middleware` that must also see what the server's other listeners get, such as upgrades. */
+interface ServerMiddleware {
+  attachToServer?(host: {
+    server: Server;
+    app: Express;
+    /** The `request` listener that runs the app. */
+    listener: RequestListener;
+    /** Call it when a response leaves the app for another listener, so that a shutdown does not wait for it. */
+    release: (res: ServerResponse) => void;
+  }): void;
+}
+
 /** The HTTP server. It listens once every bean exists, and drains before any bean closes. */
 export class WebServer extends Lifecycle {
-  /** Node's server, for its timeouts and its `upgrade` event. */
+  /** Node's server, for its timeouts and for libraries such as ws and socket.io. */
   readonly server: Server;
   private readonly connections: Connections;
   private bound?: AddressInfo;
@@ -21,6 +34,7 @@ export class WebServer extends Lifecycle {
   /** @internal */
   constructor(
     app: Express,
+    middleware: readonly Middleware[],
     private readonly properties: ServerProperties,
     private readonly logger: Logger,
   ) {
@@ -35,6 +49,12 @@ export class WebServer extends Lifecycle {
       setImmediate(run, req, res);
     });
     this.connections = new Connections(this.server);
+
+    const listener = this.server.listeners('request')[0] as RequestListener;
+    const release = (res: ServerResponse): void => this.connections.release(res);
+    for (const handler of middleware as readonly ServerMiddleware[]) {
+      handler.attachToServer?.({ server: this.server, app, listener, release });
+    }
   }
 
   /** The port that was opened, or -1 if none was. */

@@ -1,4 +1,5 @@
-import { Router, type RequestHandler } from 'express';
+import type { Server } from 'node:http';
+import { Router, type Application, type RequestHandler } from 'express';
 import {
   ApplicationContext,
   Bean,
@@ -17,6 +18,8 @@ import { ErrorHandler, Middleware, Routes } from 'haricot/web';
 import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { mountable } from '../web/mount/mountable.js';
 import { SecurityMiddleware } from '../web/mount/security-middleware.js';
+import { servedAppFinder } from '../web/mount/served-app.js';
+import { guardServer } from '../web/server/guard-server.js';
 import { translateRouteErrors } from '../web/exceptions/translate-route-errors.js';
 import { SecurityStarter } from './security-starter.js';
 
@@ -37,9 +40,15 @@ class MountedSecurityConfiguration {
     logger: Logger,
   ): SecurityMiddleware {
     const beans = Router().use(refuseOnceClosed(context), ...middleware, ...routes, ...errorHandlers);
-    return Object.assign(mountable(beans, logger), {
+    const security = mountable(beans, logger);
+    const findApp = servedAppFinder(security);
+    return Object.assign(security, {
       context,
       errorHandler: translateRouteErrors,
+      guard<S extends Server>(server: S, app: Application = findApp(server)): S {
+        guardServer({ server, app, listener: app }, logger);
+        return server;
+      },
       close: () => context.close(),
     });
   }

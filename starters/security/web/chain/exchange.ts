@@ -5,6 +5,7 @@ import { SecurityContext } from '../../core/context/security-context-holder.js';
 import type { DeferredCsrfToken } from '../csrf/deferred-csrf-token.js';
 import { RequestRejectedException } from '../firewall/http-firewall.js';
 import type { RequestParameters } from '../http/request-parameters.js';
+import type { Handover } from '../server/handover.js';
 import type { RequestTrace } from './request-trace.js';
 import type { SecurityFilterChain } from './security-filter-chain.js';
 
@@ -24,6 +25,8 @@ export class Exchange {
   rehearsal = false;
   /** Whether the caller is known for this request alone, as by a bearer token, which no session may outlive. */
   transientLogin = false;
+  /** Set if the filters end at the server's listeners, and not straight at the routes. */
+  handover: Handover | undefined = undefined;
   private parsedUrl = '';
   private decodedPath = '';
 

@@ -3,6 +3,8 @@ import type { Awaitable, Logger } from 'haricot';
 import { sendError } from 'haricot/web';
 import { SecurityContextHolder } from '../../core/context/security-context-holder.js';
 import { RequestRejectedException, type HttpFirewall } from '../firewall/http-firewall.js';
+import { guardServer, type GuardedServer } from '../server/guard-server.js';
+import { findHandover } from '../server/handover.js';
 import { callBackInContext } from './call-back-in-context.js';
 import { Exchange, findExchange, withoutQuery } from './exchange.js';
 import { defineRequestApi } from './request-api.js';
@@ -21,6 +23,8 @@ export class FilterChainProxy {
     private readonly logger: Logger,
   ) {
     defineRequestApi(express.request);
+    // Haricot's server calls this on each Middleware bean that has it.
+    Object.assign(this.security, { attachToServer: (target: GuardedServer) => guardServer(target, logger) });
   }
 
   /** The proxy as Express middleware. */
@@ -29,6 +33,7 @@ export class FilterChainProxy {
     // The app may run on another copy of Express than the one imported here.
     if (!('isUserInRole' in (req as object))) defineRequestApi(req);
     const exchange = new Exchange(req, next, this.tracer?.(req, res));
+    findHandover(req)?.divert(req, res, exchange);
     try {
       this.firewall.check(req);
     } catch (error) {

@@ -44,9 +44,11 @@ export class CorsFilter implements Filter {
   }
 }
 
-function isOwnOrigin(req: Request, origin: string): boolean {
+export function isOwnOrigin(req: Request, origin: string): boolean {
   const host = requestedHost(req);
   if (!host) return false;
-  const isUsualPort = host.port === undefined || host.port === (req.secure ? 443 : 80);
-  return origin === `${req.protocol}://${host.name.toLowerCase()}${isUsualPort ? '' : `:${host.port}`}`;
+  // Some proxies report a WebSocket's scheme, and the page's origin has the HTTP one.
+  const protocol = req.protocol.replace(/^ws/, 'http');
+  const isUsualPort = host.port === undefined || host.port === (protocol === 'https' ? 443 : 80);
+  return origin === `${protocol}://${host.name.toLowerCase()}${isUsualPort ? '' : `:${host.port}`}`;
 }

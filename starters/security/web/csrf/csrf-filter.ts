@@ -9,6 +9,7 @@ import { getParameter } from '../http/request-parameters.js';
 import type { CsrfTokenRepository } from './csrf-token-repository.js';
 import type { CsrfTokenRequestAttributeHandler } from './csrf-token-request-handler.js';
 import { DeferredCsrfToken, type CsrfToken } from './deferred-csrf-token.js';
+import { isTrustedPollingPost } from './polling-post.js';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- Express's own point of extension
@@ -48,9 +49,13 @@ export class CsrfFilter implements Filter {
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const token = new DeferredCsrfToken(req, res, this.options.repository, this.options.requestHandler);
-    exchangeOf(req).csrfToken = token;
+    const exchange = exchangeOf(req);
+    exchange.csrfToken = token;
     res.locals._csrf = token.forTemplates();
-    return this.options.requiresProtection(req) ? this.verify(req, res, token, chain) : chain();
+    if (!this.options.requiresProtection(req)) return chain();
+    if (!exchange.handover || !isTrustedPollingPost(req, res)) return this.verify(req, res, token, chain);
+    exchange.handover.checkCsrfToken = (toRoutes) => this.verify(req, res, token, toRoutes);
+    return chain();
   }
 
   private async verify(req: Request, res: Response, token: DeferredCsrfToken, chain: FilterChain): Promise<unknown> {

@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import { httpSessionOf } from 'haricot/session';
 import { exchangeOf } from '../chain/exchange.js';
 import { MediaTypeRequestMatcher, XML_HTTP_REQUEST } from '../matchers/header-request-matchers.js';
+import { findHandover } from '../server/handover.js';
 
 /** Remembers which page a visitor asked for when they were sent to log in. */
 export abstract class RequestCache {
@@ -22,7 +23,7 @@ export class HttpSessionRequestCache extends RequestCache {
   }
 
   saveRequest(req: Request): void {
-    if (req.originalUrl.length > LONGEST_URL || !this.isWorthSaving(req)) return;
+    if (isHandshake(req) || req.originalUrl.length > LONGEST_URL || !this.isWorthSaving(req)) return;
     httpSessionOf(req).set(ATTRIBUTE, req.originalUrl);
   }
 
@@ -42,6 +43,10 @@ export class NullRequestCache extends RequestCache {
   getRequest(): undefined {}
 
   removeRequest(): void {}
+}
+
+function isHandshake(req: Request): boolean {
+  return findHandover(req)?.isSocket === true || req.headers.upgrade?.toLowerCase() === 'websocket';
 }
 
 const BACKGROUND_TYPES = new MediaTypeRequestMatcher('application/json', 'multipart/form-data', 'text/event-stream');
