@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import type { Application, NextFunction, Request } from 'express';
 import type { Logger } from 'haricot';
 import { sendError } from 'haricot/web';
-import { SecurityContextHolder } from '../../core/context/security-context-holder.js';
+import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
 import { exchangeOf, withoutQuery } from '../chain/exchange.js';
 import { isCrossOriginLogin } from '../cors/cross-origin-login.js';
 import { findHandover, Handover, isPolling, type ToListeners } from './handover.js';
@@ -70,8 +70,12 @@ class ServerGuard {
     const isUpgrade = event === 'upgrade' || event === 'connect';
     if (!isUpgrade && event !== 'request' && event !== 'checkContinue' && event !== 'checkExpectation') return false;
     const req = args[0] as IncomingMessage;
-    // A listener may emit the request again, as one for `checkContinue` does.
-    if (findHandover(req) || server.listeners(event).every((each) => each === listener)) return false;
+    if (server.listeners(event).every((each) => each === listener)) return false;
+    if (findHandover(req)) {
+      // A listener has emitted the request again, as one for `checkContinue` does.
+      this.emitAs(SecurityContextHolder.context, event, ...args);
+      return true;
+    }
     if (isUpgrade) this.guardUpgrade(event, req, args[1] as Socket, args[2]);
     else this.guardRequest(event, req, args[1] as ServerResponse);
     return true;
@@ -88,7 +92,7 @@ class ServerGuard {
         req.url = fullUrl(req);
         bindSocketToContext(socket, context);
         try {
-          SecurityContextHolder.run(context, () => this.emit(event, req, socket, head));
+          this.emitAs(context, event, req, socket, head);
         } catch (error) {
           this.logger.error(`A listener for the ${event} of ${JSON.stringify(withoutQuery(req.url))} failed`, error);
           socket.destroy();
@@ -120,12 +124,37 @@ class ServerGuard {
       });
       this.target.release?.(res);
       try {
-        SecurityContextHolder.run(context, () => this.emit(event, req, res));
+        this.emitAs(context, event, req, res);
       } catch (error) {
         if (this.paused.delete(req)) req.url = url;
         toRoutes(error);
       }
     });
+  }
+
+  /**
+   * A server's `emit` clears the security context, and cannot be skipped, as monitoring agents wrap it. So it calls one
+   * temporary listener, which enters the context and calls the real ones.
+   */
+  private emitAs(context: SecurityContext, event: string, ...args: unknown[]): void {
+    const { server } = this.target;
+    const listeners = server.rawListeners(event) as ((...args: unknown[]) => void)[];
+    let isSwapped = true;
+    const restore = (): void => {
+      if (!isSwapped) return;
+      isSwapped = false;
+      server.removeAllListeners(event);
+      for (const listener of listeners) server.on(event, listener);
+    };
+    server.removeAllListeners(event).on(event, (...given: unknown[]) => {
+      restore();
+      SecurityContextHolder.run(context, () => listeners.forEach((listener) => listener.apply(server, given)));
+    });
+    try {
+      this.emit(event, ...args);
+    } finally {
+      restore();
+    }
   }
 
   private start(req: IncomingMessage, res: ServerResponse, isSocket: boolean, toListeners: ToListeners): void {
