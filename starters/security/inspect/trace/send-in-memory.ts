@@ -1,4 +1,5 @@
-import { request, type IncomingMessage, type RequestListener, type Server } from 'node:http';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { request, type IncomingMessage, type RequestListener, type Server, type ServerResponse } from 'node:http';
 import { duplexPair } from 'node:stream';
 import { HaricotError } from 'haricot';
 
@@ -11,10 +12,8 @@ export interface Message {
 
 const PATIENCE_SECONDS = 30;
 
-const preparations = new WeakMap<object, RequestListener>();
-
-// It knows a traced request by its socket, which no client can choose.
-const prepareTraced: RequestListener = (req, res) => preparations.get(req.socket)?.(req, res);
+/** Node publishes a request here before it emits it. A `request` listener would see it only after the filters. */
+const REQUEST_START = 'http.server.request.start';
 
 /**
  * Sends a request to a server that need not listen, over a socket in memory. It seems to come from 127.0.0.1.
@@ -35,8 +34,12 @@ export async function sendInMemory(
     setKeepAlive: ignore,
   });
   serverSide.once('close', () => clientSide.push(null));
-  preparations.set(serverSide, prepare);
-  if (!server.listeners('request').includes(prepareTraced)) server.prependListener('request', prepareTraced);
+  const onRequest = (published: unknown): void => {
+    const { request: req, response: res } = published as { request: IncomingMessage; response: ServerResponse };
+    // A traced request is known by its socket, which no client can choose.
+    if (req.socket === serverSide) prepare(req, res);
+  };
+  subscribe(REQUEST_START, onRequest);
   server.emit('connection', serverSide);
 
   const { body, ...options } = message;
@@ -55,6 +58,7 @@ export async function sendInMemory(
         .end(body);
     });
   } finally {
+    unsubscribe(REQUEST_START, onRequest);
     clearTimeout(timer);
     clientSide.destroy();
     serverSide.destroy();
