@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import type { Authentication } from '../authentication/authentication.js';
+import { withoutPasswordHash, type Authentication } from '../authentication/authentication.js';
 import { currentScope, runInScope } from './current-scope.js';
 import { deepCopy } from './deep-copy.js';
 import { isolateSharedSources } from './shared-sources.js';
@@ -20,7 +20,8 @@ export class SecurityContext {
 
   set authentication(token: Authentication | undefined) {
     // Session stores, user services and caches hand the same objects to many requests, and routes change `req.user`.
-    this.#authentication = this.ofRequest && token !== this.#authentication ? deepCopy(token) : token;
+    this.#authentication =
+      this.ofRequest && token !== this.#authentication ? deepCopy(token && withoutPasswordHash(token)) : token;
   }
 
   /** @internal Takes a token that nothing else refers to, and so needs no copy. */

@@ -13,6 +13,8 @@ export const EXCHANGE = Symbol('haricot.security.exchange');
 
 /** What the filters know of one request, beside the request itself. */
 export class Exchange {
+  /** Any request may turn out to be a login, which a revocation after this moment refuses. */
+  readonly arrival = performance.now();
   readonly context = new SecurityContext();
   /** The prefix under which security is mounted. Rules, pages and redirects are all relative to it. */
   readonly contextPath: string;

@@ -4,15 +4,7 @@ import { exchangeOf, type Exchange } from '../chain/exchange.js';
 import { Revocations, type LoginStart } from '../session/revocations.js';
 import { SessionAuthenticationException } from '../session/session-limit.js';
 
-const ARRIVAL = Symbol('haricot.security.arrival');
 const starts = new WeakMap<Exchange, LoginStart>();
-
-type TimedExchange = Exchange & { [ARRIVAL]?: number };
-
-/** Any request may turn out to be a login, by `req.login(token)`. This costs it no call to the store. */
-export function noteArrival(req: Request): void {
-  (exchangeOf(req) as TimedExchange)[ARRIVAL] ??= performance.now();
-}
 
 /** Notes that a check of credentials begins, unless an outer step of the same login has done so. */
 export async function noteLoginStart(req: Request): Promise<void> {
@@ -22,8 +14,8 @@ export async function noteLoginStart(req: Request): Promise<void> {
 
 /** Returns a function that throws if the user's sessions have been revoked since this login began. */
 export function revocationGuard(req: Request, username: string): () => Promise<void> {
-  const exchange: TimedExchange = exchangeOf(req);
-  const start = starts.get(exchange) ?? { arrival: exchange[ARRIVAL] ?? performance.now() };
+  const exchange = exchangeOf(req);
+  const start = starts.get(exchange) ?? { arrival: exchange.arrival };
   starts.delete(exchange);
   const { store, id } = httpSessionOf(req);
   return async () => {

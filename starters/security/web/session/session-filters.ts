@@ -9,7 +9,6 @@ import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
 import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
-import { noteArrival } from '../login/revocation-guard.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
 
 /** Answers a request whose session is no longer valid, or has been expired. */
@@ -33,7 +32,6 @@ export class ConcurrentSessionFilter implements Filter {
   constructor(public expiredSessionStrategy: SessionStrategy = sayExpired) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
-    noteArrival(req);
     if (!httpSessionOf(req).expired) return chain();
     return sharedObjectOf(req, LogoutRoutine)
       .logOut(req, res)

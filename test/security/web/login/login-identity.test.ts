@@ -133,6 +133,19 @@ describe('a password hash', () => {
     });
   }
 
+  it('is dropped from what a filter puts into the context', () => {
+    const filter = (_req, _res, next) => (
+      (S.SecurityContextHolder.context.authentication = tokenOf(user('bob'))),
+      next()
+    );
+    const chain = (http) => http.addFilterBefore(filter, S.UsernamePasswordAuthenticationFilter);
+    return visit(app(chain, Router().use(show)), async ({ browser }) => {
+      expect((await browser().get('/')).body)
+        .to.contain('bob')
+        .and.not.to.contain('{noop}');
+    });
+  });
+
   it('is dropped under eraseCredentials(false), which keeps the typed password', () => {
     const provider = new S.DaoAuthenticationProvider(usersOf(user('bob')));
     const manager = new S.ProviderManager(provider, { eraseCredentials: false });

@@ -33,6 +33,11 @@ export class RevocationApp {
       .formLogin()
       .httpBasic()
       .addFilterBefore(new OwnFilter('/login/own'), S.UsernamePasswordAuthenticationFilter)
+      .addFilterBefore(async (req, res, next) => {
+        if (req.path !== '/login/plain') return next();
+        await req.login(tokenOf(await users.loadUserByUsername(await S.getParameter(req, 'username'))));
+        res.end();
+      }, S.UsernamePasswordAuthenticationFilter)
       .rememberMe((remember) => remember.key('k').alwaysRemember())
       .build();
   }

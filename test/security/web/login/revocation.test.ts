@@ -12,6 +12,7 @@ const LOGINS = {
   form: post('/login'),
   'own filter': post('/login/own'),
   'req.login(name, password)': post('/login/password'),
+  'req.login(token) in an early filter': post('/login/plain'),
   'req.login(token)': post('/login/token'),
   'HTTP Basic with remember-me': (browser, username) => browser.get('/', { basic: `${username}:pw` }),
 };
