@@ -1,6 +1,9 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Request, Response } from 'express';
 import { HaricotError } from 'haricot';
+import { preventSharedCaching } from 'haricot/web';
+import { isAuthenticated } from '../../core/authentication/trust.js';
+import { exchangeOf } from '../chain/exchange.js';
 
 /** Adds headers to a response, just before they are sent. */
 export type HeaderWriter = (req: Request, res: Response) => void;
@@ -22,14 +25,23 @@ export function staticHeader(name: string, value: string): HeaderWriter {
   };
 }
 
-/** Forbids caching, unless the route has said anything of it. */
-export const noCaching: HeaderWriter = (_req, res) => {
-  if (res.statusCode === 304 || res.hasHeader('cache-control') || res.hasHeader('expires') || res.hasHeader('pragma')) {
-    return;
-  }
+/** What `sendFile`, `download` and `express.static` write when the app has said nothing of caching. */
+const EXPRESS_DEFAULT = 'public, max-age=0';
+
+/** Forbids caching, unless the route allows it. Behind a rule, it can allow that to the browser alone. */
+export const noCaching: HeaderWriter = (req, res) => {
+  const { restricted, context } = exchangeOf(req);
+  const isPrivate = restricted ?? isAuthenticated(context.authentication);
+  const cacheControl = res.getHeader('cache-control');
+  const routeDecided = cacheControl !== undefined || res.hasHeader('expires') || res.hasHeader('pragma');
+  if (!routeDecided && res.statusCode === 304) return;
+  if (routeDecided && !(isPrivate && cacheControl === EXPRESS_DEFAULT))
+    return isPrivate ? preventSharedCaching(res) : undefined;
   res.setHeader('Cache-Control', 'no-cache, no-store, max-age=0, must-revalidate');
   res.setHeader('Pragma', 'no-cache');
   res.setHeader('Expires', '0');
+  if (isPrivate && (res.hasHeader('cdn-cache-control') || res.hasHeader('surrogate-control')))
+    preventSharedCaching(res);
 };
 
 export function onlyIf(applies: (req: Request) => boolean, write: HeaderWriter): HeaderWriter {

@@ -13,11 +13,11 @@ describe('the default headers', () => {
       }
     }));
 
-  it("leave a route's own caching alone", () => {
+  it("leave a route's own caching to the browser", () => {
     const routes = Router().get('/x', (req, res) => res.writeHead(200, { 'Cache-Control': 'max-age=60' }).end());
     return visit(appWith([], routes), async ({ browser }) => {
       const { headers } = await browser().get('/x', { basic: 'ada:ada-pw' });
-      expect([headers['cache-control'], headers.pragma]).to.eql(['max-age=60', undefined]);
+      expect([headers['cache-control'], headers.pragma]).to.eql(['private, max-age=60', undefined]);
     });
   });
 });
