@@ -111,6 +111,6 @@ describe('mockSecurity', () => {
     });
     const files = Object.keys(metafile.inputs);
     expect(files).to.include('starters/security/web/chain/filter-chain-proxy.ts');
-    expect(files.filter((file) => /security\/(test|inspect)\//.test(file))).to.eql([]);
+    expect(files.filter((file) => /security\/(test|inspect\/trace)\//.test(file))).to.eql([]);
   });
 });

@@ -1,12 +1,11 @@
 import type { Request } from 'express';
 import { denyAll, describeRule, permitAll } from '../../core/authorization/access-rules.js';
-import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
+import { AuthorizationFilter, rulesOf } from '../../web/authorization/authorization-filter.js';
 import type { AuthorizationRule } from '../../web/authorization/authorization-rule.js';
-import { probeRequest } from '../../web/chain/probe-request.js';
+import { probeRequest, tryMatch } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { RegexRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
-import { tryMatch } from '../try-match.js';
 import type { RouteAccess } from './audit-types.js';
 import { alternativesOf, patternOf } from './example-paths.js';
 
@@ -16,10 +15,6 @@ type Access = Omit<RouteAccess, 'example'>;
 interface Probe {
   readonly req: Request;
   readonly varies: boolean;
-}
-
-export function rulesOf(chain: SecurityFilterChain): readonly AuthorizationRule[] {
-  return chain.filters.filter((filter) => filter instanceof AuthorizationFilter).flatMap(({ rules }) => rules);
 }
 
 /**

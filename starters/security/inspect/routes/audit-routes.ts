@@ -1,8 +1,9 @@
 import type { ApplicationContext } from 'haricot';
 import { Routes } from 'haricot/web';
+import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import { Routing } from '../express/routing.js';
 import type { InspectOptions } from '../trace/trace-types.js';
-import { accessAt, rulesOf } from './access-at.js';
+import { accessAt } from './access-at.js';
 import type { AuditedRoute, RouteAccess, RouteAudit } from './audit-types.js';
 import { deadRules } from './dead-rules.js';
 import * as examples from './example-paths.js';

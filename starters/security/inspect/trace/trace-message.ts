@@ -4,7 +4,7 @@ import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-
 import { probeRequest } from '../../web/chain/probe-request.js';
 import { AbstractAuthenticationProcessingFilter } from '../../web/login/abstract-authentication-processing-filter.js';
 import type { Routing } from '../express/routing.js';
-import { tryMatch } from '../try-match.js';
+import { tryMatch } from '../../web/chain/probe-request.js';
 import type { Message } from './send-in-memory.js';
 import type { TraceRequest } from './trace-types.js';
 

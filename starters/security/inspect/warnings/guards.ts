@@ -1,11 +1,11 @@
 import type { Request } from 'express';
+import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import type { AuthorizationRule } from '../../web/authorization/authorization-rule.js';
 import { RuleIndex } from '../../web/authorization/rule-index.js';
 import { exchangeOf } from '../../web/chain/exchange.js';
 import { probeRequest } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
-import { rulesOf } from '../routes/access-at.js';
 import { examplesOf, type ServedPath } from './served-paths.js';
 
 const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE'];

@@ -1,4 +1,5 @@
 import { authenticated, permitAll } from '../../core/authorization/access-rules.js';
+import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import type { AuthorizationRule } from '../../web/authorization/authorization-rule.js';
 import { whereDeclared } from '../../web/chain/declared-at.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
@@ -6,7 +7,6 @@ import type { PathPattern } from '../../web/matchers/path-pattern.js';
 import { PathPatternRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import type { Routing } from '../express/routing.js';
-import { rulesOf } from '../routes/access-at.js';
 import { alternativesOf, hasParameters } from '../routes/example-paths.js';
 import { Guards, type Guard } from './guards.js';
 import { shapeOf, type MatcherShape } from './matcher-shape.js';

@@ -1,9 +1,9 @@
 import { permitAll } from '../../core/authorization/access-rules.js';
+import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import { whereDeclared } from '../../web/chain/declared-at.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { PathPatternRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
-import { rulesOf } from '../routes/access-at.js';
 import { whyOutsideChain } from '../routes/dead-rules.js';
 import { alternativesOf } from '../routes/example-paths.js';
 

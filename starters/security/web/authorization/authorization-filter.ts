@@ -4,11 +4,12 @@ import { AnonymousAuthenticationToken } from '../../core/authentication/anonymou
 import { AuthenticationCredentialsNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
-import { denyAll } from '../../core/authorization/access-rules.js';
+import { denyAll, permitAll } from '../../core/authorization/access-rules.js';
 import { reachable, type RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationDeniedEvent } from '../../core/events/authorization-denied-event.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
+import type { SecurityFilterChain } from '../chain/security-filter-chain.js';
 import type { AuthorizationRule } from './authorization-rule.js';
 import { RuleIndex } from './rule-index.js';
 
@@ -35,7 +36,8 @@ export class AuthorizationFilter implements Filter {
   }
 
   doFilter(req: Request, _res: Response, chain: FilterChain): Awaitable<void> {
-    const { context, path, trace } = exchangeOf(req);
+    const exchange = exchangeOf(req);
+    const { context, path, trace } = exchange;
     const caller = context.authentication ?? NOBODY;
     const authorities = reachable(caller.authorities, this.roleHierarchy);
     const candidates = this.index.candidates(path);
@@ -45,6 +47,7 @@ export class AuthorizationFilter implements Filter {
         const rule = candidates[index]!;
         const match = rule.matcher.match(req);
         if (!match) continue;
+        exchange.restricted ||= rule.access !== permitAll;
         return andThen(rule.access(caller, { req, authorities, variables: match.variables }), (answer) => {
           trace?.({ kind: 'decision', rule, granted: answer === true, caller, authorities });
           if (answer !== true) return this.deny(req, caller, rule);
@@ -71,4 +74,8 @@ export class AuthorizationFilter implements Filter {
       throw loginCouldHelp ? new AuthenticationCredentialsNotFoundException() : new AccessDeniedException();
     });
   }
+}
+
+export function rulesOf(chain: SecurityFilterChain): readonly AuthorizationRule[] {
+  return chain.filters.filter((filter) => filter instanceof AuthorizationFilter).flatMap(({ rules }) => rules);
 }

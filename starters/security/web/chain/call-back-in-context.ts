@@ -1,7 +1,6 @@
 import type { EventEmitter } from 'node:events';
 import type { Request, Response } from 'express';
 import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
-import { runHandlersInContext } from './handlers-in-context.js';
 
 type Callback = (...args: unknown[]) => unknown;
 
@@ -11,7 +10,6 @@ type Callback = (...args: unknown[]) => unknown;
  */
 export function callBackInContext(req: Request, res: Response, context: SecurityContext): void {
   context.ofRequest = true;
-  runHandlersInContext(req.app);
   emitInContext(req, context);
   emitInContext(res, context);
   if (res.socket) return;

@@ -6,6 +6,7 @@ import type { DeferredCsrfToken } from '../csrf/deferred-csrf-token.js';
 import { RequestRejectedException } from '../firewall/http-firewall.js';
 import type { RequestParameters } from '../http/request-parameters.js';
 import type { Handover } from '../server/handover.js';
+import type { Admission } from './admission.js';
 import type { RequestTrace } from './request-trace.js';
 import type { SecurityFilterChain } from './security-filter-chain.js';
 
@@ -29,6 +30,10 @@ export class Exchange {
   transientLogin = false;
   /** Set if the filters end at the server's listeners, and not straight at the routes. */
   handover: Handover | undefined = undefined;
+  /** Set once the filters have let the request through. */
+  admission: Admission | undefined = undefined;
+  /** Whether a rule other than `permitAll()` applied. It stays unset in a chain without rules. */
+  restricted: boolean | undefined = undefined;
   private parsedUrl = '';
   private decodedPath = '';
 

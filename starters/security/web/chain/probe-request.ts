@@ -1,6 +1,7 @@
 import { IncomingMessage } from 'node:http';
 import { Socket } from 'node:net';
 import express, { type Request } from 'express';
+import type { RequestMatch, RequestMatcher } from '../matchers/request-matcher.js';
 import { Exchange } from './exchange.js';
 
 /** A request that nobody sent, for asking the real matchers what they would say of it. */
@@ -11,4 +12,13 @@ export function probeRequest(method: string, url: string): Request {
   Object.defineProperty(req, 'ip', { value: undefined, configurable: true });
   new Exchange(req, () => {}, undefined);
   return req;
+}
+
+/** Asks a matcher about a probe. A function of the app's may need what only a real request has: that is no match. */
+export function tryMatch(matcher: RequestMatcher, probe: Request): RequestMatch | undefined {
+  try {
+    return matcher.match(probe);
+  } catch {
+    return undefined;
+  }
 }

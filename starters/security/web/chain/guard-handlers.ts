@@ -1,21 +1,22 @@
-import type { NextFunction, Request } from 'express';
+import type { NextFunction, Request, Response } from 'express';
 import { currentScope, runInScope } from '../../core/context/current-scope.js';
 import { findExchange } from './exchange.js';
 
 /** What is wrapped here of the `Layer` class, through which Express calls every handler. */
 interface Layer {
-  handleRequest: (this: Layer, req: Request, res: unknown, next: NextFunction) => void;
-  handleError: (this: Layer, error: unknown, req: Request, res: unknown, next: NextFunction) => void;
+  handleRequest: (this: Layer, req: Request, res: Response, next: NextFunction) => void;
+  handleError: (this: Layer, error: unknown, req: Request, res: Response, next: NextFunction) => void;
 }
 
 const seenApps = new WeakSet<object>();
 const wrapped = new WeakSet<Layer>();
 
 /**
- * Middleware may call `next()` from a driver's callback or a queue, where the user is nobody or someone else. This
- * makes the app's copy of Express run each handler as the user of its own request.
+ * Puts two steps before each handler of the app's copy of Express, which has no hook for this. The handler runs as the
+ * user of its own request, though `next()` may have been called from a driver's callback or a queue. And a request whose
+ * method has changed is authorized again.
  */
-export function runHandlersInContext(app: object | undefined): void {
+export function guardHandlers(app: object | undefined): void {
   if (!app || seenApps.has(app)) return;
   seenApps.add(app);
   // Express 4 has `_router`, and throws when `router` is read.
@@ -27,7 +28,11 @@ export function runHandlersInContext(app: object | undefined): void {
   // `next` is wrapped as well, because the router calls `param` callbacks before it reaches a layer.
   const { handleRequest, handleError } = layer;
   layer.handleRequest = function (req, res, next) {
-    asOwnUser(req, () => handleRequest.call(this, req, res, (signal) => asOwnUser(req, () => next(signal))));
+    const handle = (): void =>
+      asOwnUser(req, () => handleRequest.call(this, req, res, (signal) => asOwnUser(req, () => next(signal))));
+    const admission = findExchange(req)?.admission;
+    if (admission) admission.check(req, res, next, handle);
+    else handle();
   };
   layer.handleError = function (error, req, res, next) {
     asOwnUser(req, () => handleError.call(this, error, req, res, (signal) => asOwnUser(req, () => next(signal))));
