@@ -34,15 +34,19 @@ export const noCaching: HeaderWriter = (req, res) => {
   const isPrivate = restricted ?? isAuthenticated(context.authentication);
   const cacheControl = res.getHeader('cache-control');
   const routeDecided = cacheControl !== undefined || res.hasHeader('expires') || res.hasHeader('pragma');
+  if (isPrivate && !routeDecided && res.getHeaderNames().some(mayAddressCdn)) preventSharedCaching(res);
   if (!routeDecided && res.statusCode === 304) return;
-  if (routeDecided && !(isPrivate && cacheControl === EXPRESS_DEFAULT))
-    return isPrivate ? preventSharedCaching(res) : undefined;
+  if (routeDecided && isPrivate) preventSharedCaching(res);
+  if (routeDecided && !(isPrivate && cacheControl === EXPRESS_DEFAULT)) return;
   res.setHeader('Cache-Control', 'no-cache, no-store, max-age=0, must-revalidate');
   res.setHeader('Pragma', 'no-cache');
   res.setHeader('Expires', '0');
-  if (isPrivate && (res.hasHeader('cdn-cache-control') || res.hasHeader('surrogate-control')))
-    preventSharedCaching(res);
 };
+
+/** A quick test that spares most responses the full one. A CDN obeys its own header before `Cache-Control`. */
+function mayAddressCdn(name: string): boolean {
+  return name.endsWith('-control') || name === 'x-accel-expires';
+}
 
 export function onlyIf(applies: (req: Request) => boolean, write: HeaderWriter): HeaderWriter {
   return (req, res) => {
