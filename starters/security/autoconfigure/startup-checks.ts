@@ -5,7 +5,7 @@ import { chainWarnings, managerWarnings } from '../config/web/chain-warnings.js'
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
 import { UserDetailsService } from '../core/users/user-details-service.js';
 import { Routing } from '../inspect/express/routing.js';
-import { routeWarnings } from '../inspect/warnings/route-warnings.js';
+import { earlyRouteWarnings, routeWarnings } from '../inspect/warnings/route-warnings.js';
 import { ruleWarnings } from '../inspect/warnings/rule-warnings.js';
 import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { PathPattern } from '../web/matchers/path-pattern.js';
@@ -40,7 +40,9 @@ export class StartupChecks implements SmartInitializingSingleton {
     const servedElsewhere = this.properties.servedElsewhere.map((pattern) => new PathPattern(pattern));
     const audit = (app: Application): string[] => {
       try {
-        return routeWarnings(new Routing(context, app), servedElsewhere);
+        const routing = new Routing(context, app);
+        const early = context.containsBean(SecurityMiddleware) ? [] : earlyRouteWarnings(routing);
+        return [...early, ...routeWarnings(routing, servedElsewhere)];
       } catch (error) {
         // The audit reads Express's internals, which instrumentation may have changed.
         return [`The routes could not be checked against the rules: ${String(error)}. Test your rules with requests.`];

@@ -8,11 +8,13 @@ import { PathPatternRequestMatcher } from '../../web/matchers/path-request-match
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import type { Routing } from '../express/routing.js';
 import { alternativesOf, hasParameters } from '../routes/example-paths.js';
+import { listLayers } from '../routes/list-routes.js';
 import { Guards, type Guard } from './guards.js';
 import { shapeOf, type MatcherShape } from './matcher-shape.js';
+import { fixForPartialParameter } from './misread-syntax.js';
 import { nearestRoute, routesBelow, routesMisspelled, routesUnderMount } from './near-misses.js';
 import { PathTree } from './path-tree.js';
-import { servedPaths, type ServedPath } from './served-paths.js';
+import { nameOf, servedPaths, type ServedPath } from './served-paths.js';
 
 /** No Express route serves these, and their server is often attached only after the start. */
 const SOCKET_SEGMENT = /\/(wss?|(web-?)?sockets?|(socket|engine)\.io)(\/|$)/i;
@@ -34,6 +36,22 @@ export function routeWarnings(routing: Routing, servedElsewhere: readonly PathPa
   if (!served) return [];
   const audit = new RouteCheck(chains, served, servedElsewhere);
   return [...claims.flatMap((claim) => audit.check(claim) ?? []), ...(coversAll ? [] : audit.uncovered())];
+}
+
+/** For Haricot's own server, where the order of the `Middleware` beans can put a router ahead of security. */
+export function earlyRouteWarnings(routing: Routing): string[] {
+  if (routing.stack[0] && routing.isSecurity(routing.stack[0])) return [];
+  const layers = listLayers(routing);
+  const security = layers.findIndex(({ layer }) => routing.isSecurity(layer));
+  // Preflight requests are often handled first, on purpose.
+  const early = layers
+    .slice(0, Math.max(security, 0))
+    .filter(({ kind, methods }) => kind !== 'middleware' && methods?.join() !== 'OPTIONS');
+  if (early.length === 0) return [];
+  return [
+    `Security does not guard what comes before it: ${[...new Set(early.map(nameOf))].join(', ')}. Declare routers ` +
+      'and static files as @Bean(Routes), not as Middleware, and open what is public with permitAll().',
+  ];
 }
 
 function claimsOf(chain: SecurityFilterChain): Claim[] {
@@ -78,6 +96,10 @@ class RouteCheck {
 
   private problemOf(claim: Claim): string | undefined {
     const { shape, matcher, chain } = claim;
+    const fix = fixForPartialParameter(shape.path, this.routes);
+    if (fix && !this.servedElsewhere.some((pattern) => pattern.match(shape.path))) {
+      return `reads :name as plain text, because it is not a whole segment. Write ${fix}.`;
+    }
     const missed = (routes: ServedPath[]): ServedPath[] => routes.filter((route) => this.isMissed(route, claim));
     const matchesRoute = this.matchesAny(claim, false);
 

@@ -6,6 +6,7 @@ import { PathPatternRequestMatcher } from '../../web/matchers/path-request-match
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { whyOutsideChain } from '../routes/dead-rules.js';
 import { alternativesOf } from '../routes/example-paths.js';
+import { fixForSuffix } from './misread-syntax.js';
 
 /** What is wrong with the rules whatever the routes are, each with its fix. */
 export function ruleWarnings(chains: readonly SecurityFilterChain[]): string[] {
@@ -14,7 +15,7 @@ export function ruleWarnings(chains: readonly SecurityFilterChain[]): string[] {
     const earlier = chains.slice(0, index);
     const ofRules = rules.flatMap((rule) => {
       const subject = `The rule [${rule.description}]`;
-      if (rule.access === permitAll) return openedMethods(subject, rule);
+      if (rule.access === permitAll) return openedTooWidely(subject, rule);
       const reason = rule.matcher !== ANY_REQUEST && whyOutsideChain(rule, chain, earlier);
       if (!reason) return [];
       const fix = 'Write its whole path, and put it in the chain that gets those requests.';
@@ -22,16 +23,23 @@ export function ruleWarnings(chains: readonly SecurityFilterChain[]): string[] {
     });
     const isOpen = rules.every(({ access }) => access === permitAll);
     const subject = chain.filters.length === 0 ? 'ignoring()' : `The chain for ${chain.description}`;
-    return isOpen ? [...openedMethods(subject, chain), ...ofRules] : ofRules;
+    return isOpen ? [...openedTooWidely(subject, chain), ...ofRules] : ofRules;
   });
 }
 
 /** `requestMatchers('DELETE', ...paths)` with an empty list is a method alone. Preflight requests are often opened so. */
-function openedMethods(subject: string, declared: { matcher: RequestMatcher }): string[] {
+function openedTooWidely(subject: string, declared: { matcher: RequestMatcher }): string[] {
   return alternativesOf(declared.matcher).flatMap((matcher) => {
-    if (!(matcher instanceof PathPatternRequestMatcher) || !matcher.methodOnly) return [];
+    if (!(matcher instanceof PathPatternRequestMatcher)) return [];
+    const suffix = fixForSuffix(matcher.pattern.pattern);
+    if (suffix) {
+      return (
+        `${subject} opens paths of any ending and depth, as *name in ${matcher.pattern.pattern} is Express's wildcard. ` +
+        `For a suffix, write ${suffix}. For a wildcard, give it another name, such as *path.${whereDeclared(declared)}`
+      );
+    }
     const { method } = matcher;
-    if (method === 'OPTIONS') return [];
+    if (!matcher.methodOnly || method === 'OPTIONS') return [];
     return (
       `${subject} opens every ${method} request, as it was given the method and no path. Pass a list that may be ` +
       `empty as an array, not spread, or write ('${method}', '/**') if you mean all paths.${whereDeclared(declared)}`

@@ -81,7 +81,7 @@ function isNotFoundHandler(handle: object): boolean {
   return /\b404\b|NotFound/.test(source) && !/\b(if|switch|catch)\b|\?|&&|\|\|/.test(source);
 }
 
-function nameOf(route: ListedRoute): string {
+export function nameOf(route: ListedRoute): string {
   const path = pathOf(route);
   if (route.kind === 'route') return `${route.methods?.join('|') ?? 'ALL'} ${path}`;
   return `${route.kind === 'static' ? 'the static files' : 'the handler'} at ${path}`;
