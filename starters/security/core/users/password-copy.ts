@@ -13,8 +13,16 @@ const MAX_DEPTH = 3;
 export function withoutPassword<T extends object>(user: T): T {
   const { password } = user as Fields;
   const copy = password === undefined || password === null ? user : withPassword(user, undefined);
-  const hashes = Object.keys(copy).filter((key) => HASH_FIELD.test(key) && (copy as Fields)[key]);
-  return hashes.reduce((rest, key) => copyOf(rest, { [key]: undefined }, [(rest as Fields)[key], undefined]), copy);
+  // The columns of an ORM's row may be getters of its class, with the values in a field such as `dataValues`.
+  const keys = [copy, ...prototypesOf(copy)].flatMap((holder) => Object.getOwnPropertyNames(holder));
+  return keys.filter((key) => HASH_FIELD.test(key)).reduce(withoutField, copy);
+}
+
+function withoutField<T extends object>(user: T, key: string): T {
+  const hash = read(user, key)?.value;
+  if (!hash || typeof hash === 'function') return user;
+  const swap: Swap = [hash, undefined];
+  return copyOf(user, { ...swappedFields(user, swap, MAX_DEPTH), [key]: undefined }, swap);
 }
 
 /** A copy of `user` with another password, also in the fields behind a `password` getter, such as a wrapped row. */
