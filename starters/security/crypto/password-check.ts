@@ -20,9 +20,13 @@ export class PasswordCheck extends Promise<boolean> {
     return check;
   }
 
-  /** The stack frame that called `matches()`, as in "at check (login.js:7:3)". */
-  get callSite(): string {
-    return this.#origin.stack?.split('\n')[1]?.trim() ?? 'at an unknown place';
+  /** What to log if this check is ignored. It names the caller of `matches()`, as in "at check (login.js:7:3)". */
+  get refusal(): string {
+    const callSite = this.#origin.stack?.split('\n')[1]?.trim() ?? 'at an unknown place';
+    return (
+      `A login was refused because nobody awaited the result of PasswordEncoder.matches(), called ${callSite}. ` +
+      'It is a promise, which is truthy for every password. Write: if (!(await encoder.matches(raw, hash))) throw ...'
+    );
   }
 
   override then<A = boolean, B = never>(

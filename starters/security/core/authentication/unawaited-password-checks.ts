@@ -3,11 +3,10 @@ import { PasswordCheck } from '../../crypto/password-check.js';
 import { SecurityContextHolder, type SecurityContext } from '../context/security-context-holder.js';
 import { InternalAuthenticationServiceException } from './authentication-exceptions.js';
 
-const unawaited = new WeakMap<SecurityContext, Set<PasswordCheck>>();
-
-function unawaitedIn(context: SecurityContext): Set<PasswordCheck> {
-  if (!unawaited.has(context)) unawaited.set(context, new Set());
-  return unawaited.get(context)!;
+/** A plain object may serve as a context, and has no set of its own. */
+function unawaitedIn(context: Partial<SecurityContext>): Set<PasswordCheck> {
+  if (!context.unawaitedChecks) Reflect.defineProperty(context, 'unawaitedChecks', { value: new Set() });
+  return context.unawaitedChecks ?? new Set();
 }
 
 PasswordCheck.unawaited = () => unawaitedIn(SecurityContextHolder.context);
@@ -16,7 +15,7 @@ PasswordCheck.unawaited = () => unawaitedIn(SecurityContextHolder.context);
 export class UnawaitedPasswordCheckException extends InternalAuthenticationServiceException {
   #logged = false;
 
-  constructor(readonly callSite: string) {
+  constructor(readonly refusal: string) {
     super();
   }
 
@@ -24,10 +23,7 @@ export class UnawaitedPasswordCheckException extends InternalAuthenticationServi
   logTo(logger: Logger): void {
     if (this.#logged) return;
     this.#logged = true;
-    logger.error(
-      `A login was refused because nobody awaited the result of PasswordEncoder.matches(), called ${this.callSite}. ` +
-        'It is a promise, which is truthy for every password. Write: if (!(await encoder.matches(raw, hash))) throw ...',
-    );
+    logger.error(this.refusal);
   }
 }
 
@@ -35,21 +31,21 @@ export class UnawaitedPasswordCheckException extends InternalAuthenticationServi
 export async function refuseUnawaitedChecks(context: SecurityContext): Promise<void> {
   // `await` and `Promise.all` subscribe in a microtask, which may still be queued.
   await Promise.resolve();
-  const [check] = unawaited.get(context) ?? [];
-  if (check) throw new UnawaitedPasswordCheckException(check.callSite);
+  const [check] = unawaitedIn(context);
+  if (check) throw new UnawaitedPasswordCheckException(check.refusal);
 }
 
 /** Calls a provider or a manager. The checks of one that logs nobody in do not count against the next. */
 export async function withAwaitedChecks<T>(authenticate: () => Awaitable<T>): Promise<T> {
   const { context } = SecurityContextHolder;
-  const earlier = new Set(unawaited.get(context));
+  const earlier = new Set(unawaitedIn(context));
   let result: T | undefined;
   try {
     // Outside a request, `run` gives the checks a context to be found in.
     result = await SecurityContextHolder.run(context, authenticate);
   } finally {
-    const checks = unawaited.get(context);
-    if (!result) checks?.forEach((check) => earlier.has(check) || checks.delete(check));
+    const checks = unawaitedIn(context);
+    if (!result) checks.forEach((check) => earlier.has(check) || checks.delete(check));
   }
   if (result) await refuseUnawaitedChecks(context);
   return result;

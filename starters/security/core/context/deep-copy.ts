@@ -10,14 +10,46 @@ const PRIVATE_ACCESS = /\.#|__(classP|p)rivate|\.get\(this\)/;
 const privateStateByPrototype = new WeakMap<object, boolean>();
 
 /**
- * Copies a token or a user of any class, so that no change to the copy reaches the original. The copy is never
- * frozen. What is not data stays shared: functions, event emitters such as a pool, and other built-in objects.
- *
- * @param copies what has been copied so far, which keeps cycles and shared parts as they are
+ * Copies a token and its user, of any class, so that no change to the copy reaches the original. Neither copy is
+ * frozen. What is not data stays shared: functions, constants, event emitters such as a pool, and other built-in objects.
  */
-export function deepCopy<T>(value: T, copies?: Copies): T {
+export function copyToken<T extends { principal: unknown }>(token: T): T {
+  const copies: Copies = new Map();
+  const { principal } = token;
+  // The user is copied even if it is a constant or an event emitter, as the rows of some ORMs are.
+  if (typeof principal === 'object' && principal !== null) copyObject(principal, copies);
+  return (copies.get(token) ?? copyObject(token, copies)) as T;
+}
+
+/** @param copies what has been copied so far, which keeps cycles and shared parts as they are */
+function deepCopy<T>(value: T, copies: Copies = new Map()): T {
   if (typeof value !== 'object' || value === null) return value;
-  return (copies?.get(value) ?? copyObject(value, copies ?? new Map<object, unknown>())) as T;
+  if (copies.has(value)) return copies.get(value) as T;
+  return value instanceof EventEmitter || isConstant(value) ? value : (copyObject(value, copies) as T);
+}
+
+/** Apps compare these by identity, as in `user.plan !== Plan.FREE`, which is true of every copy. */
+function isConstant(value: object): boolean {
+  if (Array.isArray(value)) return false;
+  const type: unknown = value.constructor;
+  const isClass = typeof type === 'function' && type !== Object;
+  return (isClass && fieldValues(type).includes(value)) || isImmutable(value);
+}
+
+function isImmutable(value: unknown, parents: object[] = []): boolean {
+  if (typeof value !== 'object' || value === null || parents.includes(value)) return true;
+  // Freezing does not protect the contents of a Map, a Set or a Date.
+  if (!Object.isFrozen(value) || !(Array.isArray(value) || isOrdinary(value))) return false;
+  return fieldValues(value).every((field) => isImmutable(field, [...parents, value]));
+}
+
+/** `Object.values`, without calling a getter. */
+function fieldValues(object: object): unknown[] {
+  return Object.keys(object).map((key): unknown => Object.getOwnPropertyDescriptor(object, key)?.value);
+}
+
+function isOrdinary(object: object): boolean {
+  return Object.prototype.toString.call(object) === '[object Object]';
 }
 
 /** A quicker `deepCopy` for what a session has decoded, which has no cycles, accessors or hidden fields. */
@@ -35,9 +67,9 @@ export function copyDecoded<T>(value: T): T {
 function copyObject(source: object, copies: Copies): unknown {
   const remember = <C>(copy: C): C => (copies.set(source, copy), copy);
   const prototype = Object.getPrototypeOf(source) as object | null;
-  if (Array.isArray(source)) {
+  if (prototype === Array.prototype) {
     const copy = remember<unknown[]>([]);
-    for (const item of source) copy.push(deepCopy(item, copies));
+    for (const item of source as unknown[]) copy.push(deepCopy(item, copies));
     return copy;
   }
   if (prototype === Map.prototype) {
@@ -52,9 +84,10 @@ function copyObject(source: object, copies: Copies): unknown {
   }
   if (prototype === Date.prototype) return remember(new Date(source as Date));
   if (types.isTypedArray(source)) return remember(Buffer.isBuffer(source) ? Buffer.from(source) : source.slice());
-  if (source instanceof EventEmitter || Object.prototype.toString.call(source) !== '[object Object]') return source;
+  const isArray = Array.isArray(source);
+  if (!isArray && !isOrdinary(source)) return source;
 
-  const copy = remember(Object.create(prototype) as Fields);
+  const copy = remember((isArray ? Object.setPrototypeOf([], prototype) : Object.create(prototype)) as Fields);
   for (const key of Reflect.ownKeys(source)) {
     const field = Object.getOwnPropertyDescriptor(source, key)!;
     if (field.get) Object.defineProperty(copy, key, copyOnRead(source, key, field.enumerable, copies));
@@ -62,7 +95,7 @@ function copyObject(source: object, copies: Copies): unknown {
     // A hidden field is a library's own state, such as an ORM's link to its connection.
     else Object.defineProperty(copy, key, field);
   }
-  if (prototype && hasPrivateState(source, copy, prototype)) borrowMembers(source, copy, copies);
+  if (prototype && !isArray && hasPrivateState(source, copy, prototype)) borrowMembers(source, copy, copies);
   return copy;
 }
 

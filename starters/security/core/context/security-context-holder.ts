@@ -1,27 +1,56 @@
 import { inspect } from 'node:util';
+import type { PasswordCheck } from '../../crypto/password-check.js';
 import { withoutPasswordHash, type Authentication } from '../authentication/authentication.js';
+import { isAuthenticated } from '../authentication/trust.js';
 import { currentScope, runInScope } from './current-scope.js';
-import { deepCopy } from './deep-copy.js';
+import { copyToken } from './deep-copy.js';
 import { isolateSharedSources } from './shared-sources.js';
 
 /** Holds who is acting, for one request or one job. A request's context keeps a deep copy of the token it is given. */
 export class SecurityContext {
-  /** @internal Whether this is a request's own context. */
-  ofRequest = false;
+  /** An own property, unlike a class's accessor, is seen by spread, `structuredClone` and deep comparison. */
+  static readonly #property: PropertyDescriptor & ThisType<SecurityContext> = {
+    enumerable: true,
+    configurable: true,
+    get() {
+      return this.#authentication;
+    },
+    set(token: Authentication | undefined) {
+      this.#authentication = token && this.#ofRequest && token !== this.#authentication ? this.#admit(token) : token;
+    },
+  };
+
+  declare authentication: Authentication | undefined;
   #authentication: Authentication | undefined;
+  #ofRequest = false;
+  #unawaitedChecks: Set<PasswordCheck> | undefined;
 
   constructor(authentication: Authentication | undefined = undefined) {
     this.#authentication = authentication;
+    Object.defineProperty(this, 'authentication', SecurityContext.#property);
   }
 
-  get authentication(): Authentication | undefined {
-    return this.#authentication;
+  /** @internal Whether this is a request's own context. */
+  get ofRequest(): boolean {
+    return this.#ofRequest;
   }
 
-  set authentication(token: Authentication | undefined) {
+  /** @internal */
+  set ofRequest(value: boolean) {
+    this.#ofRequest = value;
+  }
+
+  /** @internal The password checks that were started in this context, and that nobody has awaited yet. */
+  get unawaitedChecks(): Set<PasswordCheck> {
+    return (this.#unawaitedChecks ??= new Set());
+  }
+
+  #admit(token: Authentication): Authentication {
+    // A filter of the app's own may log a user in by assignment, with no manager to refuse it.
+    const [check] = this.#unawaitedChecks ?? [];
+    if (check && isAuthenticated(token)) throw new Error(check.refusal);
     // Session stores, user services and caches hand the same objects to many requests, and routes change `req.user`.
-    this.#authentication =
-      this.ofRequest && token !== this.#authentication ? deepCopy(token && withoutPasswordHash(token)) : token;
+    return copyToken(withoutPasswordHash(token));
   }
 
   /** @internal Takes a token that nothing else refers to, and so needs no copy. */

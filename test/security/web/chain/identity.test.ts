@@ -1,4 +1,4 @@
-import { once } from 'node:events';
+import { EventEmitter, once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import express, { Router } from 'express';
@@ -161,6 +161,69 @@ describe('a change to req.user', () => {
         expect((await browser().get('/')).body).to.equal('true');
       },
     );
+  });
+});
+
+describe("a request's copy of the login", () => {
+  /** Resolves to what `read` returns in a request whose user is `principal`. */
+  async function seenAs(principal, read) {
+    let seen;
+    const route = (req, res) => {
+      SecurityContextHolder.context.authentication = tokenOf(principal);
+      seen = read(req.user);
+      res.end();
+    };
+    await visit(appWith([open], Router().use(route)), ({ browser }) => browser().get('/'));
+    return seen;
+  }
+
+  it('keeps the identity of constants, but is itself never frozen', async () => {
+    class Plan {
+      static FREE = new Plan();
+    }
+    const EU = Object.freeze({ zones: Object.freeze(['west']) });
+    const bob = Object.freeze({ username: 'bob', plan: Plan.FREE, region: EU, own: Object.freeze({ tags: [] }) });
+    const read = (user) => (
+      user.own.tags.push(1),
+      [user.plan === Plan.FREE, user.region === EU, Object.isFrozen(user)]
+    );
+    expect(await seenAs(bob, read)).to.eql([true, true, false]);
+    expect(bob.own.tags).to.eql([]);
+  });
+
+  it('keeps the class of an array', async () => {
+    class Roles extends Array {
+      has(role) {
+        return this.includes(role);
+      }
+    }
+    const bob = { username: 'bob', roles: Roles.of('a') };
+    expect(await seenAs(bob, ({ roles }) => [roles.push('b'), roles.has('a')])).to.eql([2, true]);
+    expect([...bob.roles]).to.eql(['a']);
+  });
+
+  it('spares a user that is an event emitter', async () => {
+    const bob = Object.assign(new EventEmitter(), { username: 'bob', roles: [] });
+    expect(await seenAs(bob, (user) => user.roles.push('admin'))).to.equal(1);
+    expect(bob.roles).to.eql([]);
+  });
+
+  it('has no hash that a row keeps behind a getter', async () => {
+    class Row {
+      dataValues = { username: 'bob', passwordHash: 'the-hash' };
+      get passwordHash() {
+        return this.dataValues.passwordHash;
+      }
+    }
+    const bob = new Row();
+    expect(await seenAs(bob, (user) => JSON.stringify([user, user.passwordHash]))).to.not.include('the-hash');
+    expect(bob.passwordHash).to.equal('the-hash');
+  });
+
+  it('is the one property of a spread context', async () => {
+    const spread = await seenAs('bob', () => ({ ...SecurityContextHolder.context }));
+    expect(spread).to.have.all.keys('authentication');
+    expect(spread.authentication.name).to.equal('bob');
   });
 });
 

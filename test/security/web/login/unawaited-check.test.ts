@@ -68,6 +68,21 @@ describe('a password check in a login', () => {
     });
   }
 
+  it('refuses a user whom a filter assigns to the context without awaiting it', async () => {
+    const hash = await bcrypt.encode('pw');
+    class KeyFilter {
+      doFilter(req, res, chain) {
+        if (bcrypt.matches('wrong', hash)) S.SecurityContextHolder.context.authentication = token();
+        return chain();
+      }
+    }
+    const chain = (http) => http.addFilterBefore(new KeyFilter(), S.UsernamePasswordAuthenticationFilter);
+    await visit(appWith([chain], Router()), async ({ browser, log }) => {
+      expect((await browser().get('/')).status).to.equal(500);
+      expect(String(log)).to.match(/nobody awaited.*unawaited-check\.test\.ts/);
+    });
+  });
+
   it('does not count against the next provider', async () => {
     const provider = (authenticate) => ({ supports: () => true, authenticate });
     const passes = provider(() => void bcrypt.matches('a', 'b'));
