@@ -7,7 +7,6 @@ import {
   loggerFor,
   Order,
   type Logger,
-  type SmartInitializingSingleton,
 } from 'haricot';
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
@@ -31,7 +30,7 @@ const NEARLY_LAST = 2 ** 31 - 5001;
 /** Builds the global `AuthenticationManager`, which is the parent of every chain's own. */
 @Configuration({ inject: [ApplicationContext, loggerFor('security')] })
 @Import(ObjectPostProcessorConfiguration)
-export class AuthenticationConfiguration implements SmartInitializingSingleton {
+export class AuthenticationConfiguration {
   #building: Promise<AuthenticationManager> | undefined;
   #built: AuthenticationManager | undefined;
 
