@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { SessionStore } from 'haricot/session';
 import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
 
@@ -8,6 +9,8 @@ const CLOCK = 'clock';
 /** Far longer than any login takes. */
 const DAY = 24 * 60 * 60 * 1000;
 const DECADE = 3650 * DAY;
+/** Times are whole milliseconds. After this pause, a revocation's time is later than that of any earlier request. */
+const ROUNDING_MILLIS = 3;
 
 /**
  * When a login began. One that is known to be a login from the start notes how many revocations there had been.
@@ -40,6 +43,7 @@ export class Revocations {
     ownRevocations.set(context, [...(ownRevocations.get(context) ?? []), entry]);
     if (except !== undefined) await this.#write(`except:${except}:${entry}`, 1);
     await this.#write(`sequence:${entry}`, sequence);
+    await sleep(ROUNDING_MILLIS);
     await this.#write(`time:${entry}`, await this.#time());
   }
 
