@@ -110,6 +110,7 @@ export { type Jwt, JwtDecoder } from './core/authentication/jwt-decoder.js';
 export { ProviderManager, type ProviderManagerOptions } from './core/authentication/provider-manager.js';
 export { RememberMeAuthenticationToken } from './core/authentication/remember-me-authentication-token.js';
 export { UsernamePasswordAuthenticationToken } from './core/authentication/username-password-authentication-token.js';
+export type { DescribedPart, SelfDescription } from './core/self-description.js';
 export { SecurityContext, SecurityContextHolder } from './core/context/security-context-holder.js';
 
 // Authorization

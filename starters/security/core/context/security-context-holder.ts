@@ -23,11 +23,32 @@ export class SecurityContext {
   declare authentication: Authentication | undefined;
   #authentication: Authentication | undefined;
   #ofRequest = false;
+  #dryRun = false;
   #unawaitedChecks: Set<PasswordCheck> | undefined;
 
   constructor(authentication: Authentication | undefined = undefined) {
     this.#authentication = authentication;
     Object.defineProperty(this, 'authentication', SecurityContext.#property);
+  }
+
+  /** The same as reading `authentication`, under Spring's name. */
+  getAuthentication(): Authentication | undefined {
+    return this.authentication;
+  }
+
+  /** The same as assigning `authentication`, under Spring's name. */
+  setAuthentication(authentication: Authentication | null | undefined): void {
+    this.authentication = authentication ?? undefined;
+  }
+
+  /** Whether `trace()` sent the request. A login mechanism then checks as usual, but spends, sends and stores nothing. */
+  get dryRun(): boolean {
+    return this.#dryRun;
+  }
+
+  /** @internal */
+  startDryRun(): void {
+    this.#dryRun = true;
   }
 
   /** @internal Whether this is a request's own context. */

@@ -50,7 +50,7 @@ export class Rehearsal {
   #enter(req: Request, exchange: Exchange, stop: () => void): void {
     this.end();
     this.exchange = exchange;
-    exchange.rehearsal = true;
+    exchange.context.startDryRun();
     loginObservers.set(exchange.context, this.options.observer);
 
     const next = exchange.toRoutes;

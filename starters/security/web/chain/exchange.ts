@@ -24,8 +24,6 @@ export class Exchange {
   parameters: Promise<RequestParameters> | undefined = undefined;
   /** Whether the request has been sent to another route, which it reaches without passing the filters again. */
   forwarded = false;
-  /** Whether `trace()` made the request. Remember-me leaves it alone, as its tokens belong to real browsers. */
-  rehearsal = false;
   /** Whether the caller is known for this request alone, as by a bearer token, which no session may outlive. */
   transientLogin = false;
   /** Set if the filters end at the server's listeners, and not straight at the routes. */

@@ -1,5 +1,6 @@
 import type { Request, RequestHandler, Response } from 'express';
 import type { Awaitable } from 'haricot';
+import type { Describable } from '../../core/self-description.js';
 
 /** Runs the remaining filters, and then the routes. It fails if a later filter does. */
 export type FilterChain = () => Awaitable<void>;
@@ -15,7 +16,7 @@ export type FilterChain = () => Awaitable<void>;
  *   }
  * }
  */
-export interface Filter {
+export interface Filter extends Describable {
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown>;
   /** How it is shown in logs and explanations; by default the name of its class. */
   readonly name?: string;

@@ -74,7 +74,7 @@ export class LoginRoutine {
     else if (failure instanceof InternalAuthenticationServiceException) {
       logger.error('A login could not be checked', failure.cause ?? failure);
     } else logger.debug(`A login was refused: ${failure.name}`);
-    if (!exchangeOf(req).rehearsal) await rememberMe?.loginFail(req, res);
+    if (!exchangeOf(req).context.dryRun) await rememberMe?.loginFail(req, res);
   }
 
   /** Logs the fix for an un-awaited check as it is thrown, because a route that calls `req.login()` may swallow it. */
@@ -139,11 +139,11 @@ export class LoginRoutine {
   /** Whether the login leaves something behind for a revocation to end. */
   #isRevocable(req: Request): boolean {
     const { sessions, rememberMe } = this.parts;
-    return (!sessions.stateless || rememberMe !== undefined) && !exchangeOf(req).rehearsal;
+    return (!sessions.stateless || rememberMe !== undefined) && !exchangeOf(req).context.dryRun;
   }
 }
 
 /** A remembered user has their cookie already. */
 function mayGetCookie(req: Request, authentication: Authentication): boolean {
-  return !isRememberMe(authentication) && !exchangeOf(req).rehearsal;
+  return !isRememberMe(authentication) && !exchangeOf(req).context.dryRun;
 }

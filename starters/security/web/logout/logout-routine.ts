@@ -33,11 +33,11 @@ export class LogoutRoutine {
   /** Resolves to who was logged in. */
   async logOut(req: Request, res: Response): Promise<Authentication | undefined> {
     const { handlers, invalidateHttpSession, repository, rememberMe, events } = this.parts;
-    const { context, csrfToken, rehearsal } = exchangeOf(req);
+    const { context, csrfToken } = exchangeOf(req);
     const authentication = isAuthenticated(context.authentication) ? context.authentication : undefined;
     loggingOut.add(req);
     try {
-      if (!rehearsal) await rememberMe?.logout(req, res, authentication);
+      if (!context.dryRun) await rememberMe?.logout(req, res, authentication);
       for (const handler of handlers) await handler(req, res, authentication);
     } finally {
       loggingOut.delete(req);
@@ -57,11 +57,11 @@ export class LogoutRoutine {
    */
   async logOutAtOnce(req: Request, res: Response): Promise<void> {
     const { handlers, repository, rememberMe, events } = this.parts;
-    const { context, csrfToken, rehearsal } = exchangeOf(req);
+    const { context, csrfToken } = exchangeOf(req);
     const { authentication } = context;
     if (loggingOut.has(req) || !authentication || !isAuthenticated(authentication)) return;
     const steps = [
-      () => (rehearsal ? undefined : rememberMe?.logout(req, res, authentication)),
+      () => (context.dryRun ? undefined : rememberMe?.logout(req, res, authentication)),
       ...handlers.map((handler) => () => handler(req, res, authentication)),
       () => repository.save(req, res, undefined),
       () => csrfToken?.discard(),

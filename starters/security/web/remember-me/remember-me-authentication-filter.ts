@@ -28,8 +28,8 @@ export class RememberMeAuthenticationFilter implements Filter {
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
-    const { context, rehearsal } = exchangeOf(req);
-    if (context.authentication || rehearsal) return chain();
+    const { context } = exchangeOf(req);
+    if (context.authentication || context.dryRun) return chain();
     return this.#logIn(req, res).then((authentication) =>
       authentication && this.successHandler ? this.successHandler(req, res, authentication) : chain(),
     );

@@ -20,7 +20,7 @@ export class LoginThrottle {
     const keys = { account: accountKey(name), address: addressKey(req.ip) };
     // Logins without a name, as by a code, would all share one account.
     const limits = this.limits.filter(({ kind }) => kind !== 'account' || name !== '');
-    if (exchangeOf(req).rehearsal) {
+    if (exchangeOf(req).context.dryRun) {
       for (const limit of limits) await limit.failuresLeft(keys[limit.kind]);
       return check();
     }
