@@ -29,6 +29,7 @@ export interface AuthenticationFields {
  * const request = new ApiKeyToken({ credentials: key });
  * const result = new ApiKeyToken({ principal: 'billing', authorities: ['ROLE_API'], authenticated: true });
  */
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- defineTransient() sets the member.
 export abstract class Authentication {
   /** Who it is: a name before the login, and usually a `UserDetails` after it. */
   principal: unknown;
@@ -75,6 +76,18 @@ export abstract class Authentication {
   [inspect.custom](depth: number, options: InspectOptions): string {
     return `${this.constructor.name} ${inspect({ ...this.withoutCredentials() }, { ...options, depth })}`;
   }
+}
+
+// Declared in an interface, so that TypeScript lets a subclass override it with either a getter or a field.
+export interface Authentication {
+  /** Whether the login lasts for one request only, and is never stored in a session. False unless overridden. */
+  transient: boolean;
+}
+defineTransient(Authentication, false);
+
+/** Sets a token class's default. It is writable, because a getter alone would make `this.transient = …` throw. */
+export function defineTransient(type: AuthenticationType, value: boolean): void {
+  Object.defineProperty(type.prototype, 'transient', { value, writable: true, configurable: true });
 }
 
 /**

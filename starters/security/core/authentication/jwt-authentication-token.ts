@@ -1,8 +1,8 @@
-import { Authentication } from './authentication.js';
+import { Authentication, defineTransient } from './authentication.js';
 import { InvalidBearerTokenException } from './invalid-bearer-token-exception.js';
 import type { Jwt } from './jwt-decoder.js';
 
-/** A caller who has shown a valid JSON Web Token, which is the principal. */
+/** A caller who has shown a valid JSON Web Token, which is the principal. The login is `transient`. */
 export class JwtAuthenticationToken extends Authentication {
   declare principal: Jwt;
   private readonly principalName: string;
@@ -32,6 +32,7 @@ export class JwtAuthenticationToken extends Authentication {
     return Object.assign(super.withoutCredentials(), { principal: { headers, claims, tokenValue: '' } });
   }
 }
+defineTransient(JwtAuthenticationToken, true);
 
 export function claimAsName(claim: unknown): string {
   // JSON has rounded such a number by now, and two users could share what is left of it.
