@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import tseslint from 'typescript-eslint';
 import { importDirections } from './scripts/import-directions.js';
+import { noImportCycles } from './scripts/no-import-cycles.js';
 
 const NODE_GLOBALS = ['Buffer', 'console', 'fetch', 'performance', 'process', 'URL', 'URLSearchParams'];
 
@@ -12,13 +13,14 @@ export default defineConfig(
   tseslint.configs.recommended,
   { rules: { '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', ignoreRestSiblings: true }] } },
   {
-    plugins: { haricot: { rules: { 'import-directions': importDirections } } },
+    plugins: { haricot: { rules: { 'import-directions': importDirections, 'no-import-cycles': noImportCycles } } },
     rules: { 'haricot/import-directions': 'error' },
   },
   {
     files: ['{src,starters,cli,samples}/**/*.{ts,cts}'],
     extends: [tseslint.configs.recommendedTypeCheckedOnly],
     languageOptions: { parserOptions: { projectService: true } },
+    rules: { 'haricot/no-import-cycles': 'error' },
   },
   {
     files: ['{src,starters,cli}/**/*.{ts,cts}'],
