@@ -30,6 +30,10 @@ export class MemoryStoreProperties {
   /** How many keys `SessionStore.increment` counts at a time. */
   @Property({ min: 1 })
   maxCounters = 100_000;
+
+  /** How many values of `SessionStore.put` are kept. */
+  @Property({ min: 1 })
+  maxOneTimeValues = 100_000;
 }
 
 /** The `session.redis.*` properties. What `url` says wins over the others. */

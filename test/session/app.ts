@@ -15,6 +15,7 @@ export const memoryStore = (limits = {}) =>
     maxAnonymous: 1000,
     maxAuthenticated: 1000,
     maxCounters: 1000,
+    maxOneTimeValues: 1000,
     ...limits,
   });
 

@@ -1,7 +1,8 @@
 import { mock } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
-import { principalKey } from '../../starters/session/store/digest.js';
+import { SessionStore } from 'haricot/session';
+import { digest, principalKey } from '../../starters/session/store/digest.js';
 import { LeaseLock } from '../../starters/session/store/lease-lock.js';
 import { signal } from '../web/app.js';
 import { STORES, withTwoStores } from './stores.js';
@@ -19,6 +20,11 @@ const failureOf = async (act) =>
     () => undefined,
     (error) => error,
   );
+/** The same store as one that implements only the abstract methods. */
+const withoutOneTimeValues = (store) => {
+  const { put, peek, take } = SessionStore.prototype;
+  return Object.assign(Object.create(store), { put, peek, take });
+};
 
 for (const [kind, useStore] of Object.entries(STORES)) {
   describe(`the SessionStore contract, in ${kind}`, () => {
@@ -163,6 +169,55 @@ for (const [kind, useStore] of Object.entries(STORES)) {
     test('gives each of 20 simultaneous additions a count of its own', async (...stores) => {
       const counters = await race(stores, (store) => store.increment('key', 1, 60_000));
       expect(counters.map(({ count }) => count).sort((a, b) => a - b)).to.eql(counters.map((_, n) => n + 1));
+    });
+
+    for (const [variant, adapt] of Object.entries({ own: (store) => store, default: withoutOneTimeValues })) {
+      const testOnce = (name, check) => test(`${name} (${variant})`, (...stores) => check(...stores.map(adapt)));
+
+      testOnce('gives a one-time value to any number of peeks and one take', async (one, other) => {
+        for (const value of ['', "Ådä ?'%\0😀\ud800"]) {
+          await one.put('key', 'replaced', 60_000);
+          await one.put('key', value, 60_000);
+          const seen = [];
+          for (const call of ['peek', 'peek', 'take', 'take', 'peek']) seen.push(await other[call]('key'));
+          expect(seen).to.eql([value, value, value, undefined, undefined]);
+        }
+      });
+
+      testOnce('expires a one-time value, and keeps it apart from sessions and other keys', async (one, other) => {
+        await one.put('key', 'value', 60_000);
+        for (const found of [other.take('KEY'), other.load('key'), other.load(digest('key'))])
+          expect(await found).to.equal(undefined);
+        now += 59_999;
+        expect(await other.peek('key')).to.equal('value');
+        now += 1;
+        expect([await other.peek('key'), await other.take('key')]).to.eql([undefined, undefined]);
+      });
+
+      testOnce('gives no value twice while takes race with puts', async (...stores) => {
+        await stores[0].put('key', 'first', 60_000);
+        expect((await race(stores, (store) => store.take('key'))).filter(Boolean)).to.eql(['first']);
+        const results = await race(stores, (store, n) =>
+          n % 3 ? store.take('key') : store.put('key', `${n}`, 60_000),
+        );
+        const taken = [...results, await stores[0].take('key')].filter(Boolean);
+        expect(taken)
+          .to.eql([...new Set(taken)])
+          .and.not.to.eql([]);
+      });
+    }
+
+    test('keeps a one-time value past the session timeout, and refuses bad arguments', async (one, other) => {
+      await one.put('key', 'value', 2 * TIMEOUT);
+      now += TIMEOUT;
+      expect(await other.take('key')).to.equal('value');
+      for (const args of [
+        [undefined, 'value', 1],
+        ['key', {}, 1],
+        ['key', 'value', 0],
+        ['key', 'value'],
+      ])
+        expect(await failureOf(async () => one.put(...args))).to.include({ code: 'INVALID_ONE_TIME_VALUE' });
     });
 
     if (kind === 'memory') return;

@@ -1,6 +1,7 @@
 import { promised, type Awaitable } from 'haricot';
 import { storeUnavailable } from '../session-errors.js';
 import { checkIncrement } from './counter.js';
+import { checkKey, checkPut, invalidOneTimeValue, OneTimeRecords } from './one-time-values.js';
 import {
   type Counter,
   type SessionChanges,
@@ -14,14 +15,20 @@ import {
 export class GuardedSessionStore extends SessionStore {
   override readonly touchInterval: number;
   override readonly shared: boolean;
+  private readonly oneTimeValues: Pick<SessionStore, 'put' | 'peek' | 'take'>;
 
   constructor(
     private readonly store: SessionStore,
     private readonly limitMillis: number,
-    sessionTimeoutMillis: number,
+    private readonly sessionTimeoutMillis: number,
   ) {
     super();
     this.shared = store.shared;
+    // A store may be a plain object that inherits no defaults, or have an unrelated method of one of these names.
+    const overrides = (['put', 'peek', 'take'] as const).every(
+      (name) => typeof store[name] === 'function' && store[name] !== SessionStore.prototype[name],
+    );
+    this.oneTimeValues = overrides ? store : new OneTimeRecords(store);
     // However short the timeout, a session that is in use must be refreshed before it.
     this.touchInterval = Math.min(store.touchInterval, sessionTimeoutMillis / 10);
   }
@@ -62,6 +69,27 @@ export class GuardedSessionStore extends SessionStore {
     // The caller's mistake must not pass for an outage.
     checkIncrement(amount, windowMillis);
     return this.guard(() => this.store.increment(key, amount, windowMillis));
+  }
+
+  override put(key: string, value: string, ttlMillis: number): Awaitable<void> {
+    checkPut(key, value, ttlMillis);
+    if (this.oneTimeValues !== this.store && ttlMillis > this.sessionTimeoutMillis) {
+      throw invalidOneTimeValue(
+        `cannot last ${ttlMillis} ms in a SessionStore that drops it after session.timeout`,
+        'Implement put, peek and take in your SessionStore, shorten the time to live, or raise session.timeout.',
+      );
+    }
+    return this.guard(() => this.oneTimeValues.put(key, value, ttlMillis));
+  }
+
+  override peek(key: string): Awaitable<string | undefined> {
+    checkKey(key);
+    return this.guard(() => this.oneTimeValues.peek(key));
+  }
+
+  override take(key: string): Awaitable<string | undefined> {
+    checkKey(key);
+    return this.guard(() => this.oneTimeValues.take(key));
   }
 
   /** Taking and releasing the lock are guarded. The action is not: its time and its errors are its own. */

@@ -1,6 +1,7 @@
 import type { Awaitable } from 'haricot';
 import { KeyedLock } from './keyed-lock.js';
 import { MemoryCounters } from './memory-counters.js';
+import { MemoryOneTimeValues } from './memory-one-time-values.js';
 import { type Linked, RecencyList } from './recency-list.js';
 import {
   type Counter,
@@ -25,6 +26,7 @@ interface MemoryLimits {
   maxAnonymous: number;
   maxAuthenticated: number;
   maxCounters: number;
+  maxOneTimeValues: number;
 }
 
 /**
@@ -41,14 +43,16 @@ export class MemorySessionStore extends SessionStore {
   private readonly authenticated: RecencyList<Entry>;
   private readonly locks = new KeyedLock();
   private readonly counters: MemoryCounters;
+  private readonly oneTimeValues: MemoryOneTimeValues;
   private readonly timeoutMillis: number;
 
-  constructor({ timeoutMillis, maxAnonymous, maxAuthenticated, maxCounters }: MemoryLimits) {
+  constructor({ timeoutMillis, maxAnonymous, maxAuthenticated, maxCounters, maxOneTimeValues }: MemoryLimits) {
     super();
     this.timeoutMillis = timeoutMillis;
     this.anonymous = new RecencyList(maxAnonymous);
     this.authenticated = new RecencyList(maxAuthenticated);
     this.counters = new MemoryCounters(maxCounters);
+    this.oneTimeValues = new MemoryOneTimeValues(maxOneTimeValues);
   }
 
   load(id: string): StoredSession | undefined {
@@ -125,6 +129,18 @@ export class MemorySessionStore extends SessionStore {
 
   increment(key: string, amount: number, windowMillis: number): Counter {
     return this.counters.increment(key, amount, windowMillis);
+  }
+
+  override put(key: string, value: string, ttlMillis: number): void {
+    this.oneTimeValues.put(key, value, ttlMillis);
+  }
+
+  override peek(key: string): string | undefined {
+    return this.oneTimeValues.peek(key);
+  }
+
+  override take(key: string): string | undefined {
+    return this.oneTimeValues.take(key);
   }
 
   private live(id: string, now = Date.now()): Entry | undefined {

@@ -1,4 +1,5 @@
 import type { Awaitable } from 'haricot';
+import { OneTimeRecords } from './one-time-values.js';
 
 /** What a session holds. */
 export interface SessionContent {
@@ -83,4 +84,27 @@ export abstract class SessionStore {
    * The key `clock` is only ever read, for the present. A shared store should take that from its server, if it can.
    */
   abstract increment(key: string, amount: number, windowMillis: number): Awaitable<Counter>;
+
+  /**
+   * Stores a value that can be taken once, by any process that shares the store, within `ttlMillis`. It replaces an
+   * earlier value of the key. Override `put`, `peek` and `take` together or not at all: by default they use the
+   * operations above, so a value lasts for `session.timeout` at most.
+   *
+   * @example
+   * await store.put(`sms:${username}`, code, 300_000);
+   * const expected = await store.take(`sms:${username}`);
+   */
+  put(key: string, value: string, ttlMillis: number): Awaitable<void> {
+    return new OneTimeRecords(this).put(key, value, ttlMillis);
+  }
+
+  /** Reads a value of `put` without spending it: for a dry run, or a link that is only opened. Only `take` may admit a user. */
+  peek(key: string): Awaitable<string | undefined> {
+    return new OneTimeRecords(this).peek(key);
+  }
+
+  /** Removes a value of `put` and returns it. Of simultaneous callers, one gets the value and the others `undefined`. */
+  take(key: string): Awaitable<string | undefined> {
+    return new OneTimeRecords(this).take(key);
+  }
 }

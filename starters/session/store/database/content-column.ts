@@ -8,13 +8,16 @@ interface Column {
   values: [key: string, text: string][];
 }
 
-/** JSON in ASCII alone, which no character set of a database can damage. */
 export function toColumn({ principalName, values }: SessionContent): string {
-  const json = JSON.stringify({ version: VERSION, principal: principalName, values: [...values] } satisfies Column);
+  return toAscii(JSON.stringify({ version: VERSION, principal: principalName, values: [...values] } satisfies Column));
+}
+
+/** Escapes JSON to ASCII, which no character set of a database can damage. */
+export function toAscii(json: string): string {
   return json.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-/** A row that is damaged, or of a later version, is no session. */
+/** A row that is damaged, or of a later version, counts as absent. */
 export function fromColumn(text: string): SessionContent | undefined {
   try {
     const { version, principal, values } = JSON.parse(text) as Column;

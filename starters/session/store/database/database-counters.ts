@@ -3,8 +3,7 @@ import { checkIncrement, CLOCK, incremented } from '../counter.js';
 import { digest } from '../digest.js';
 import { KeyedLock } from '../keyed-lock.js';
 import type { Counter } from '../session-store.js';
-import { runStatement } from './run-statement.js';
-import { type BigIntColumn, COUNTERS } from './session-tables.js';
+import { type BigIntColumn, COUNTERS, runStatement } from './session-tables.js';
 
 type Row = { total: BigIntColumn; ends: BigIntColumn } | undefined;
 

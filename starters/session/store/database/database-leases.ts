@@ -1,7 +1,6 @@
 import type { DataSource } from 'haricot/data';
 import type { Leases } from '../lease-lock.js';
-import { runStatement } from './run-statement.js';
-import { LOCKS } from './session-tables.js';
+import { LOCKS, runStatement } from './session-tables.js';
 
 /** A lease is a row. */
 export class DatabaseLeases implements Leases {

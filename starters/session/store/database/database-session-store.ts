@@ -16,8 +16,8 @@ import { applyChanges } from '../session-values.js';
 import { fromColumn, toColumn } from './content-column.js';
 import { DatabaseCounters } from './database-counters.js';
 import { DatabaseLeases } from './database-leases.js';
-import { runStatement } from './run-statement.js';
-import { type BigIntColumn, COUNTERS, LOCKS, SESSIONS } from './session-tables.js';
+import { DatabaseOneTimeValues } from './database-one-time-values.js';
+import { type BigIntColumn, COUNTERS, LOCKS, SESSIONS, runStatement } from './session-tables.js';
 
 interface DatabaseStoreOptions {
   readonly timeoutMillis: number;
@@ -46,6 +46,7 @@ export class DatabaseSessionStore extends SessionStore {
   private readonly timeoutMillis: number;
   private readonly lock: LeaseLock;
   private readonly counters: DatabaseCounters;
+  private readonly oneTimeValues: DatabaseOneTimeValues;
   /** Spares the updates of one process from making each other try again. */
   private readonly updates = new KeyedLock();
   private readonly sweeper: NodeJS.Timeout;
@@ -59,6 +60,7 @@ export class DatabaseSessionStore extends SessionStore {
     this.leases = new DatabaseLeases(db);
     this.lock = new LeaseLock(this.leases, lockWaitMillis);
     this.counters = new DatabaseCounters(db);
+    this.oneTimeValues = new DatabaseOneTimeValues(db);
     const failed = (error: unknown): void => logger.error('Could not remove dead sessions', error);
     this.sweeper = setInterval(() => void this.sweep().catch(failed), SWEEP_MILLIS).unref();
   }
@@ -116,6 +118,18 @@ export class DatabaseSessionStore extends SessionStore {
 
   increment(key: string, amount: number, windowMillis: number): Promise<Counter> {
     return this.counters.increment(key, amount, windowMillis);
+  }
+
+  override put(key: string, value: string, ttlMillis: number): Promise<void> {
+    return this.oneTimeValues.put(key, value, ttlMillis);
+  }
+
+  override peek(key: string): Promise<string | undefined> {
+    return this.oneTimeValues.peek(key);
+  }
+
+  override take(key: string): Promise<string | undefined> {
+    return this.oneTimeValues.take(key);
   }
 
   /** Frees the space of dead rows, which no operation sees anyway. */

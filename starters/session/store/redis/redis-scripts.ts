@@ -96,3 +96,9 @@ end
 redis.call('HSET', KEYS[1], 'count', string.format('%d', count), 'end', string.format('%d', ends))
 redis.call('PEXPIRE', KEYS[1], string.format('%d', ends - now))
 return { count, ends }`;
+
+/** Does what GETDEL does, which servers before Redis 6.2 lack. */
+export const TAKE = `
+local text = redis.call('GET', KEYS[1])
+redis.call('DEL', KEYS[1])
+return text`;

@@ -2,6 +2,7 @@ import type { Awaitable } from 'haricot';
 import { checkIncrement, CLOCK } from '../counter.js';
 import { digest, principalKey } from '../digest.js';
 import { LeaseLock, type Leases } from '../lease-lock.js';
+import { decodeOneTimeValue, encodeOneTimeValue, oneTimeId, oneTimeValue } from '../one-time-values.js';
 import {
   type Counter,
   type SessionChanges,
@@ -11,7 +12,7 @@ import {
   type StoredSession,
 } from '../session-store.js';
 import type { RedisConnection } from './redis-connection.js';
-import { CHANGE_ID, CLAIM, DELETE, EXPIRE, FIND, INCREMENT, RELEASE, TOUCH, WRITE } from './redis-scripts.js';
+import { CHANGE_ID, CLAIM, DELETE, EXPIRE, FIND, INCREMENT, RELEASE, TAKE, TOUCH, WRITE } from './redis-scripts.js';
 
 interface RedisStoreOptions {
   readonly keyPrefix: string;
@@ -101,6 +102,19 @@ export class RedisSessionStore extends SessionStore {
     const args = [Date.now(), Math.max(amount, -Number.MAX_VALUE), windowMillis];
     const [count, windowEnd] = await this.onKey<[number, number]>(INCREMENT, `counter:${digest(key)}`, ...args);
     return { count, windowEnd };
+  }
+
+  override async put(key: string, value: string, ttlMillis: number): Promise<void> {
+    const text = encodeOneTimeValue(oneTimeValue(key, value, ttlMillis));
+    await this.redis.send(['SET', `${this.prefix}once:${oneTimeId(key)}`, text, 'PX', `${ttlMillis}`]);
+  }
+
+  override async peek(key: string): Promise<string | undefined> {
+    return decodeOneTimeValue(await this.redis.send<string | null>(['GET', `${this.prefix}once:${oneTimeId(key)}`]));
+  }
+
+  override async take(key: string): Promise<string | undefined> {
+    return decodeOneTimeValue(await this.onKey<string | null>(TAKE, `once:${oneTimeId(key)}`));
   }
 
   close(): void {

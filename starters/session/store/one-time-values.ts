@@ -1,0 +1,92 @@
+import { randomBytes } from 'node:crypto';
+import { HaricotError } from 'haricot';
+import { digest } from './digest.js';
+import type { SessionStore } from './session-store.js';
+
+/** A value of `SessionStore.put`, with the time at which it expires. */
+export interface OneTimeValue {
+  readonly value: string;
+  readonly expiresAt: number;
+}
+
+/** Checks the arguments of `put`. No error quotes the key or the value, which are often secrets. */
+export function checkPut(key: string, value: string, ttlMillis: number): void {
+  checkKey(key);
+  if (typeof value !== 'string') {
+    throw invalidOneTimeValue(`must be a string, but got ${typeof value}`, 'Convert it with JSON.stringify().');
+  }
+  if (!Number.isSafeInteger(ttlMillis) || ttlMillis <= 0) {
+    const got = typeof ttlMillis === 'number' ? ttlMillis : typeof ttlMillis;
+    throw invalidOneTimeValue(`needs a time to live, but got ${got}`, 'Give whole milliseconds above zero.');
+  }
+}
+
+export function checkKey(key: string): void {
+  if (typeof key === 'string') return;
+  throw invalidOneTimeValue(`needs a string as its key, but got ${typeof key}`, "Use a key such as 'sms:ada'.");
+}
+
+/** Creates the entry for the arguments of `put`. */
+export function oneTimeValue(key: string, value: string, ttlMillis: number): OneTimeValue {
+  checkPut(key, value, ttlMillis);
+  return { value, expiresAt: Date.now() + ttlMillis };
+}
+
+/** Hashes a key. No session cookie contains a colon, so the result is never the id of a session. */
+export function oneTimeId(key: string): string {
+  checkKey(key);
+  return digest(`once:${key}`);
+}
+
+export function invalidOneTimeValue(problem: string, action: string): HaricotError {
+  return new HaricotError('INVALID_ONE_TIME_VALUE', `a one-time value ${problem}`, { action });
+}
+
+export function unexpiredValue(entry: OneTimeValue | undefined): string | undefined {
+  return entry && entry.expiresAt > Date.now() ? entry.value : undefined;
+}
+
+/** The stored form has the shape of a session's value: a version, then the data. */
+export function encodeOneTimeValue({ value, expiresAt }: OneTimeValue): string {
+  return JSON.stringify([1, { value, expiresAt }]);
+}
+
+/** Text that is expired, damaged or of a later version counts as absent. */
+export function decodeOneTimeValue(text: string | null | undefined): string | undefined {
+  if (!text) return undefined;
+  try {
+    const [version, entry] = JSON.parse(text) as [unknown, OneTimeValue];
+    return version === 1 ? unexpiredValue(entry) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const FIELD = 'once';
+
+/** The default for a store that implements only sessions: each value is a record that no cookie can name. */
+export class OneTimeRecords {
+  constructor(private readonly store: SessionStore) {}
+
+  async put(key: string, value: string, ttlMillis: number): Promise<void> {
+    const values = new Map([[FIELD, encodeOneTimeValue(oneTimeValue(key, value, ttlMillis))]]);
+    await this.store.create(oneTimeId(key), { values, principalName: undefined });
+  }
+
+  async peek(key: string): Promise<string | undefined> {
+    return this.read(oneTimeId(key));
+  }
+
+  /** Moves the record before reading it. A load followed by a delete could return one value and delete its successor. */
+  async take(key: string): Promise<string | undefined> {
+    const claimedId = randomBytes(32).toString('hex');
+    if (!(await this.store.changeId(oneTimeId(key), claimedId))) return undefined;
+    const value = await this.read(claimedId);
+    await this.store.delete(claimedId);
+    return value;
+  }
+
+  private async read(id: string): Promise<string | undefined> {
+    return decodeOneTimeValue((await this.store.load(id))?.values.get(FIELD));
+  }
+}
