@@ -4,6 +4,7 @@ import { HaricotError, type ApplicationContext } from 'haricot';
 import { injectCsrfToken, injectLogin } from '../inspect/trace/injection.js';
 import { exchangeOf } from '../web/chain/exchange.js';
 import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
+import type { TraceStep } from '../web/chain/request-trace.js';
 import { mockJwtLogin, type MockJwt } from './mock-jwt.js';
 import { mockLogin, type MockUserLike } from './mock-user.js';
 
@@ -25,8 +26,8 @@ export interface MockSecurity {
   headers(this: void, request: MockRequest): Record<string, string>;
 }
 
-/** What is done to a request as it enters a chain. */
-type Preparation = (req: Request) => void;
+/** What is done to a request at each step of its way through the filters. */
+type Preparation = (req: Request, step: TraceStep) => void;
 
 const mocks = new WeakMap<FilterChainProxy, MockSecurity>();
 
@@ -61,7 +62,7 @@ function install(proxy: FilterChainProxy): MockSecurity {
     tickets.delete(ticket);
     delete req.headers[HEADER];
     return (step) => {
-      if (step.kind === 'chain' && step.chain.filters.length > 0) prepare(req);
+      prepare(req, step);
       trace?.(step);
     };
   };
@@ -83,18 +84,19 @@ function preparationOf({ user, jwt, csrf, ...unknown }: MockRequest): Preparatio
   }
   const login = user === undefined ? undefined : mockLogin(user);
   const bearer = jwt && mockJwtLogin(jwt);
-  return (req) => {
+  return (req, step) => {
+    if (step.kind === 'csrf' && (csrf ?? bearer)) injectCsrfToken(req, step.token);
+    if (step.kind !== 'chain' || step.chain.filters.length === 0) return;
     if (login) injectLogin(req, login);
     if (bearer) {
       const exchange = exchangeOf(req);
       exchange.context.authentication = bearer;
       exchange.transientLogin = true;
     }
-    if (csrf ?? bearer) injectCsrfToken(req);
   };
 }
 
-/** Were the request to go on as anonymous, a test that expects a refusal would pass for the wrong reason. */
+/** Were the request to go on as anonymous, a test that expects a 401 or 403 would pass for the wrong reason. */
 function unknownTicket(): HaricotError {
   return new HaricotError('UNKNOWN_TEST_TICKET', 'these mock headers were used before, or are of another context', {
     action: "Call headers() once for each request, and give fetch redirect: 'manual'.",

@@ -19,7 +19,7 @@ export interface SessionData {}
 // @types/express-session declares `session` on Express.Request. Narrowing it in the subtype lets both stand.
 declare module 'express-serve-static-core' {
   interface Request {
-    /** Plain properties that last from request to request. The first write makes the session and its cookie. */
+    /** Plain properties that last from request to request. The first write creates the session and its cookie. */
     session: Express.Request extends { session: infer Theirs } ? Theirs & Partial<SessionData> : Partial<SessionData>;
   }
 }
@@ -45,6 +45,18 @@ export function httpSessionOf(req: IncomingMessage): HttpSession {
   throw new HaricotError('NO_SESSION_MIDDLEWARE', 'this request has not passed the session middleware', {
     action: 'Import SessionStarter, and give Middleware that uses sessions an @Order above -200.',
   });
+}
+
+/**
+ * Gives a request a session of the caller's own, such as one in memory for a test. Call it before the session
+ * middleware, which then loads and stores nothing for that request.
+ *
+ * @param properties what routes see as `req.session`
+ */
+export function supplyHttpSession(req: IncomingMessage, session: HttpSession, properties: object = {}): void {
+  (req as SessionCarrier)[SESSION] = session;
+  // express-session, too, passes over a request that has this property.
+  Object.defineProperty(req, 'session', { value: properties, writable: true, enumerable: true, configurable: true });
 }
 
 const SESSION_ACCESSOR: PropertyDescriptor = {

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import type { PasswordCheck } from '../../crypto/password-check.js';
 import { withoutPasswordHash, type Authentication } from '../authentication/authentication.js';
+import type { LoginObserver } from '../authentication/login-observer.js';
 import { isAuthenticated } from '../authentication/trust.js';
 import { currentScope, runInScope } from './current-scope.js';
 import { copyToken } from './deep-copy.js';
@@ -23,7 +24,7 @@ export class SecurityContext {
   declare authentication: Authentication | undefined;
   #authentication: Authentication | undefined;
   #ofRequest = false;
-  #dryRun = false;
+  #loginObserver: LoginObserver | undefined;
   #unawaitedChecks: Set<PasswordCheck> | undefined;
 
   constructor(authentication: Authentication | undefined = undefined) {
@@ -43,12 +44,17 @@ export class SecurityContext {
 
   /** Whether `trace()` sent the request. A login mechanism then checks as usual, but spends, sends and stores nothing. */
   get dryRun(): boolean {
-    return this.#dryRun;
+    return this.#loginObserver !== undefined;
+  }
+
+  /** @internal Records the calls of a login, in a dry run. */
+  get loginObserver(): LoginObserver | undefined {
+    return this.#loginObserver;
   }
 
   /** @internal */
-  startDryRun(): void {
-    this.#dryRun = true;
+  startDryRun(observer: LoginObserver): void {
+    this.#loginObserver = observer;
   }
 
   /** @internal Whether this is a request's own context. */

@@ -1,6 +1,7 @@
 import type { Application, RequestHandler } from 'express';
 import { HaricotError, type ApplicationContext } from 'haricot';
 import { ExpressApplication, Routes } from 'haricot/web';
+import { withoutQuery } from '../../web/chain/exchange.js';
 import { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { SecurityMiddleware } from '../../web/mount/security-middleware.js';
 import { hiddenSecurity } from '../../web/mount/host-layers.js';
@@ -72,6 +73,15 @@ export class Routing {
       this.#subApps.set(layer, subAppBehind(layer.handle)?.router.stack as Layer[] | undefined);
     }
     return this.#subApps.get(layer);
+  }
+
+  /** Security or a route, whichever a request would meet first. */
+  firstStop(method: string, url: string, stack = this.stack): MetLayer | undefined {
+    const names = ['_all', method.toLowerCase(), ...(method === 'HEAD' ? ['get'] : [])];
+    for (const met of this.layersAt(withoutQuery(url), stack)) {
+      if (this.isSecurity(met.layer) || names.some((name) => met.layer.route?.methods[name])) return met;
+    }
+    return undefined;
   }
 
   /** The layers that say they match this path, in their order. None of them is run. */

@@ -5,21 +5,20 @@ import { authoritiesNamedBy } from '../../core/authorization/access-rules.js';
 import { nameOf } from '../../web/chain/filter.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { SecurityContextHolderFilter } from '../../web/context/security-context-holder-filter.js';
-import { CsrfFilter } from '../../web/csrf/csrf-filter.js';
 import { ExceptionTranslationFilter } from '../../web/exceptions/exception-translation-filter.js';
 import { describeObject } from './describe-object.js';
-import type { Rehearsal } from './rehearsal.js';
 import type { TracedChain, TracedFilter } from './trace-types.js';
+import type { TracedRequest } from './traced-request.js';
 
 /** Turns the steps of a request into each filter's part. */
-export function describeChains(context: ApplicationContext, rehearsal: Rehearsal): TracedChain[] {
+export function describeChains(context: ApplicationContext, traced: TracedRequest): TracedChain[] {
   const chains: TracedChain[] = [];
   let chain: SecurityFilterChain | undefined;
   let filters: TracedFilter[] = [];
   let index = -1;
   let caller: Authentication | undefined;
 
-  for (const step of rehearsal.steps) {
+  for (const step of traced.steps) {
     if (step.kind === 'chain') {
       ({ chain } = step);
       const { bean } = describeObject(context, chain);
@@ -32,7 +31,8 @@ export function describeChains(context: ApplicationContext, rehearsal: Rehearsal
       ({ caller } = step);
       index = chain!.filters.indexOf(step.filter);
       filters[index]!.outcome = 'passed';
-      if (step.filter instanceof CsrfFilter && rehearsal.addedCsrfToken) filters[index]!.note = 'checked the token';
+    } else if (step.kind === 'csrf') {
+      if (traced.addedCsrfToken) filters[index]!.note = 'checked the token';
     } else if (step.kind === 'decision') {
       const { rule, granted, authorities } = step;
       const needed = rule ? [...authoritiesNamedBy(rule.access)] : [];
@@ -44,15 +44,15 @@ export function describeChains(context: ApplicationContext, rehearsal: Rehearsal
     }
   }
 
-  const forwarded = rehearsal.exchange?.forwarded;
-  if (!chain || index < 0 || (rehearsal.reached && !forwarded)) return chains;
-  let answering = filters[index];
+  const forwarded = traced.exchange?.forwarded;
+  if (!chain || index < 0 || (traced.reached && !forwarded)) return chains;
+  let responder = filters[index];
   if (chains.at(-1)!.decisions.at(-1)?.granted === false) {
     filters[index]!.outcome = 'refused';
-    answering = filters[chain.filters.findIndex((filter) => filter instanceof ExceptionTranslationFilter)];
-    if (answering) answering.note = isAuthenticated(caller) ? 'a login would not help' : 'asks for a login';
-  } else if (chain.filters[index] instanceof CsrfFilter) answering!.note = 'found no valid CSRF token';
-  if (answering) answering.outcome = forwarded ? 'forwarded' : 'answered';
+    responder = filters[chain.filters.findIndex((filter) => filter instanceof ExceptionTranslationFilter)];
+    if (responder) responder.note = isAuthenticated(caller) ? 'a login would not help' : 'asks for a login';
+  } else if (traced.steps.at(-1)?.kind === 'csrf') responder!.note = 'found no valid CSRF token';
+  if (responder) responder.outcome = forwarded ? 'forwarded' : 'answered';
   return chains;
 }
 

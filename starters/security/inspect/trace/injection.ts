@@ -6,7 +6,6 @@ import {
   HttpSessionSecurityContextRepository,
   SecurityContextRepository,
 } from '../../web/context/security-context-repository.js';
-import { CsrfFilter } from '../../web/csrf/csrf-filter.js';
 import type { DeferredCsrfToken } from '../../web/csrf/deferred-csrf-token.js';
 
 /** Leaves what an earlier login would have left. Call it as the request enters a chain. */
@@ -17,22 +16,9 @@ export function injectLogin(req: Request, caller: Authentication): void {
   context.authentication = caller;
 }
 
-/** Adds a valid CSRF header once the chain asks for one, unless the request brings its own. */
-export function injectCsrfToken(req: Request, added?: () => void): void {
-  const exchange = exchangeOf(req);
-  onSet<DeferredCsrfToken>(exchange, 'csrfToken', (token) => {
-    const filter = exchange.chain?.filters.find((each) => each instanceof CsrfFilter);
-    if (!filter?.options.requiresProtection(req) || req.get(token.headerName) !== undefined) return;
-    req.headers[token.headerName.toLowerCase()] = token.token;
-    added?.();
-  });
-}
-
-export function onSet<T>(target: object, key: PropertyKey, listener: (value: T) => void): void {
-  let current: T | undefined;
-  Object.defineProperty(target, key, {
-    configurable: true,
-    get: () => current,
-    set: (value: T) => listener((current = value)),
-  });
+/** Adds a valid CSRF header, unless the request brings its own. Returns whether it did. Call it at the `csrf` step. */
+export function injectCsrfToken(req: Request, token: DeferredCsrfToken): boolean {
+  if (req.get(token.headerName) !== undefined) return false;
+  req.headers[token.headerName.toLowerCase()] = token.token;
+  return true;
 }

@@ -1,4 +1,3 @@
-import type { IncomingMessage } from 'node:http';
 import type { HttpSession, SessionStore } from 'haricot/session';
 
 /** The session of a traced request. No store ever hears of it, so none is left behind and no real one is ended. */
@@ -20,11 +19,6 @@ export class ScratchSession implements HttpSession {
       expire: () => {},
     };
     this.store = readOnly as SessionStore;
-  }
-
-  /** Haricot's session middleware, like express-session, passes over a request that has a session already. */
-  attachTo(req: IncomingMessage): void {
-    Object.assign(req, { [Symbol.for('haricot.session')]: this, session: this.properties });
   }
 
   get(name: string): unknown {

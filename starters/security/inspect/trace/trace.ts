@@ -1,20 +1,22 @@
 import { createServer } from 'node:http';
-import type { ApplicationContext } from 'haricot';
-import { SessionStore } from 'haricot/session';
+import type { Request, Response } from 'express';
+import { HaricotError, type ApplicationContext } from 'haricot';
+import { SessionStore, supplyHttpSession } from 'haricot/session';
 import { WebServer } from 'haricot/web';
 import { isAuthenticated } from '../../core/authentication/trust.js';
-import { withoutQuery } from '../../web/chain/exchange.js';
+import { attachDryRun } from '../../web/chain/dry-run.js';
+import { guardHandlers } from '../../web/chain/guard-handlers.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { Routing } from '../express/routing.js';
-import { describeAnswer, masked, outsideSecurity } from './describe-answer.js';
+import { inventedUser, knownUser, type AssumedLogin } from './assumed-login.js';
 import { describeChains } from './describe-chains.js';
+import { describeResponse, masked, outsideSecurity } from './describe-response.js';
 import { recordLogin } from './record-login.js';
-import { Rehearsal } from './rehearsal.js';
 import { ScratchSession } from './scratch-session.js';
-import { sendInMemory, type Message } from './send-in-memory.js';
-import { inventedUser, knownUser, type StandIn } from './stand-in.js';
+import { sendInMemory } from './send-in-memory.js';
 import { messageOf, withLogin } from './trace-message.js';
 import type { LoginStep, Trace, TracedCaller, TraceRequest } from './trace-types.js';
+import { TracedRequest, type TracedRequestOptions } from './traced-request.js';
 
 const SIDE_EFFECTS =
   "The app's filters and its middleware before security ran, and its listeners heard their events. " +
@@ -30,60 +32,65 @@ export async function trace(context: ApplicationContext, request: TraceRequest):
   let message = messageOf(request);
   const routing = new Routing(context, request.app);
   const asked = { method: message.method, path: masked(message.path) };
-  const prefix = securityPrefix(routing, message);
-  if (prefix === undefined) return { request: asked, chains: [], login: [], answer: outsideSecurity(), notes: [] };
+  const first = routing.firstStop(message.method, message.path);
+  // A request that a route would take first, or that never meets security, is not sent.
+  if (!first || first.layer.route)
+    return { request: asked, chains: [], login: [], answer: outsideSecurity(), notes: [] };
   if (request.login) {
-    message = withLogin(message, request.login, message.path.slice(prefix.length) || '/', routing);
+    message = withLogin(message, request.login, message.path.slice(first.prefix.length) || '/', routing);
   }
 
-  const standIns = await standInsOf(context, routing.proxy.chains, request);
-  const used = new Set<PromiseSettledResult<StandIn>>();
+  const assumedLogins = await assumedLoginsOf(context, routing.proxy.chains, request);
+  const used = new Set<PromiseSettledResult<AssumedLogin>>();
   const login: LoginStep[] = [];
-  const rehearsal = new Rehearsal({
+  const options: TracedRequestOptions = {
+    routing,
     csrf: request.csrf ?? true,
     observer: recordLogin(context, login),
     callerIn(chain) {
-      const standIn = standIns.get(chain);
-      if (standIn) used.add(standIn);
-      return standIn?.status === 'fulfilled' ? standIn.value.authentication : undefined;
+      const assumed = assumedLogins.get(chain);
+      if (assumed) used.add(assumed);
+      return assumed?.status === 'fulfilled' ? assumed.value.authentication : undefined;
     },
-  });
+  };
   const session = new ScratchSession(await context.resolveBean(SessionStore));
   const isServed = !request.app && context.containsBean(WebServer);
   const server = isServed ? context.getBean(WebServer).server : createServer(routing.app);
+  guardHandlers(routing.app);
+  let traced: TracedRequest | undefined;
   const response = await sendInMemory(message, server, (req, res) => {
-    session.attachTo(req);
-    rehearsal.follow(req, res);
-  }).finally(() => rehearsal.end());
-
-  const notes = [...used].map((standIn) => {
-    if (standIn.status === 'rejected') throw standIn.reason;
-    return standIn.value.note;
+    traced = new TracedRequest(req as Request, res as Response, options);
+    attachDryRun(req, traced);
+    supplyHttpSession(req, session, session.properties);
   });
-  if (rehearsal.addedCsrfToken) notes.push('The request was given a valid CSRF token.');
+
+  if (!traced) {
+    throw new HaricotError(
+      'INVALID_TRACE',
+      `the request cannot be traced: Node rejected it with ${response.statusCode}`,
+      {
+        action: 'Check the size and the values of its headers.',
+      },
+    );
+  }
+  const notes = [...used].map((assumed) => {
+    if (assumed.status === 'rejected') throw assumed.reason;
+    return assumed.value.note;
+  });
+  if (traced.addedCsrfToken) notes.push('The request was given a valid CSRF token.');
   if (message.headers.cookie) notes.push('Session and remember-me cookies are not read.');
-  const chains = describeChains(context, rehearsal);
-  const caller = callerOf(rehearsal);
-  const answer = describeAnswer(rehearsal, chains, response);
+  const chains = describeChains(context, traced);
+  const caller = callerOf(traced);
+  const answer = describeResponse(traced, chains, response);
   return { request: asked, ...(caller && { caller }), chains, login, answer, notes: [...notes, SIDE_EFFECTS] };
 }
 
-/** Nothing if a route would take the request first, or it never meets security. Such a request is not sent. */
-function securityPrefix(routing: Routing, { method, path }: Message): string | undefined {
-  const names = ['_all', method.toLowerCase(), ...(method === 'HEAD' ? ['get'] : [])];
-  for (const { layer, prefix } of routing.layersAt(withoutQuery(path))) {
-    if (routing.isSecurity(layer)) return prefix;
-    if (names.some((name) => layer.route?.methods[name])) return undefined;
-  }
-  return undefined;
-}
-
 /** Only the request itself shows which chain takes it, so the user is looked up for each. */
-async function standInsOf(
+async function assumedLoginsOf(
   context: ApplicationContext,
   chains: readonly SecurityFilterChain[],
   { as, authorities }: TraceRequest,
-): Promise<Map<SecurityFilterChain, PromiseSettledResult<StandIn>>> {
+): Promise<Map<SecurityFilterChain, PromiseSettledResult<AssumedLogin>>> {
   if (as === undefined) return new Map();
   const guarding = chains.filter(({ filters }) => filters.length > 0);
   const results = await Promise.allSettled(
@@ -92,7 +99,7 @@ async function standInsOf(
   return new Map(guarding.map((chain, index) => [chain, results[index]!]));
 }
 
-function callerOf({ exchange, steps }: Rehearsal): TracedCaller | undefined {
+function callerOf({ exchange, steps }: TracedRequest): TracedCaller | undefined {
   const caller = exchange?.context.authentication ?? steps.findLast((step) => step.kind === 'filter')?.caller;
   return caller && { name: caller.name, authorities: [...caller.authorities], anonymous: !isAuthenticated(caller) };
 }

@@ -7,6 +7,7 @@ import { AccessDeniedException } from '../../core/authorization/access-denied-ex
 import { denyAll, permitAll } from '../../core/authorization/access-rules.js';
 import { reachable, type RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationDeniedEvent } from '../../core/events/authorization-denied-event.js';
+import type { SelfDescription } from '../../core/self-description.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { SecurityFilterChain } from '../chain/security-filter-chain.js';
@@ -20,7 +21,7 @@ const NOBODY = Object.freeze(new AnonymousAuthenticationToken('', []));
  * Asks the first rule that matches, and denies a request that none does.
  *
  * Express may route `/ADMIN/` to the handler of `/admin`, or to another. So every earlier rule that matches such a
- * spelling loosely must grant too, and no spelling gets a weaker answer than the plain one.
+ * spelling loosely must grant too, and no spelling gets a weaker decision than the plain one.
  */
 export class AuthorizationFilter implements Filter {
   private readonly index: RuleIndex;
@@ -33,6 +34,10 @@ export class AuthorizationFilter implements Filter {
     private readonly logger: Logger,
   ) {
     this.index = RuleIndex.of(rules);
+  }
+
+  describe(): SelfDescription {
+    return { settings: this.rules.map(({ description }) => description) };
   }
 
   doFilter(req: Request, _res: Response, chain: FilterChain): Awaitable<void> {
@@ -48,9 +53,9 @@ export class AuthorizationFilter implements Filter {
         const match = rule.matcher.match(req);
         if (!match) continue;
         exchange.restricted ||= rule.access !== permitAll;
-        return andThen(rule.access(caller, { req, authorities, variables: match.variables }), (answer) => {
-          trace?.({ kind: 'decision', rule, granted: answer === true, caller, authorities });
-          if (answer !== true) return this.deny(req, caller, rule);
+        return andThen(rule.access(caller, { req, authorities, variables: match.variables }), (result) => {
+          trace?.({ kind: 'decision', rule, granted: result === true, caller, authorities });
+          if (result !== true) return this.deny(req, caller, rule);
           return match.exact ? chain() : decideFrom(index + 1);
         });
       }

@@ -11,10 +11,12 @@ export function debugTrace(req: Request, res: Response, logger: Logger): Request
   res.once('close', () =>
     logger.info(`${request} -> ${res.statusCode}: ${steps.join(' > ') || 'rejected by the firewall'}`),
   );
-  return (step) => steps.push(describe(step));
+  return (step) => {
+    if (step.kind !== 'csrf') steps.push(describe(step));
+  };
 }
 
-function describe(step: TraceStep): string {
+function describe(step: Exclude<TraceStep, { kind: 'csrf' }>): string {
   switch (step.kind) {
     case 'chain':
       return `chain [${step.chain.description}]`;

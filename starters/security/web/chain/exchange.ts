@@ -10,7 +10,7 @@ import type { Admission } from './admission.js';
 import type { RequestTrace } from './request-trace.js';
 import type { SecurityFilterChain } from './security-filter-chain.js';
 
-export const EXCHANGE = Symbol('haricot.security.exchange');
+const EXCHANGE = Symbol('haricot.security.exchange');
 
 /** What the filters know of one request, beside the request itself. */
 export class Exchange {
@@ -56,7 +56,7 @@ export class Exchange {
   }
 }
 
-export type Carrier = object & { [EXCHANGE]?: Exchange };
+type Carrier = object & { [EXCHANGE]?: Exchange };
 
 export function findExchange(req: IncomingMessage): Exchange | undefined {
   return (req as Carrier)[EXCHANGE];

@@ -11,6 +11,7 @@ import { guardServer, type GuardedServer } from '../server/guard-server.js';
 import { findHandover } from '../server/handover.js';
 import { Admission, normalizeMethod, type ChangeHandlers } from './admission.js';
 import { callBackInContext } from './call-back-in-context.js';
+import { findDryRun } from './dry-run.js';
 import { Exchange, findExchange, withoutQuery } from './exchange.js';
 import type { FilterChain } from './filter.js';
 import { guardHandlers } from './guard-handlers.js';
@@ -43,10 +44,13 @@ export class FilterChainProxy {
 
   /** The proxy as Express middleware. */
   readonly security = (req: Request, res: Response, next: NextFunction): Awaitable<void> => {
-    if (findExchange(req)?.forwarded) return next();
+    const dryRun = findDryRun(req);
+    const toRoutes: NextFunction = dryRun ? (error?: unknown) => (error ? next(error) : dryRun.stop()) : next;
+    if (findExchange(req)?.forwarded) return toRoutes();
     // The app may run on another copy of Express than the one imported here.
     if (!('isUserInRole' in (req as object))) defineRequestApi(req);
-    const exchange = new Exchange(req, next, this.tracer?.(req, res));
+    const exchange = new Exchange(req, toRoutes, this.tracer?.(req, res));
+    dryRun?.enter(exchange);
     normalizeMethod(req);
     const { method } = req;
     findHandover(req)?.divert(req, res, exchange);
@@ -65,7 +69,9 @@ export class FilterChainProxy {
       this.from(0, req, res, exchange, () => {
         exchange.admission = new Admission(method, req.url, exchange, this.changeHandlers);
         exchange.trace?.({ kind: 'routes' });
-        exchange.toRoutes();
+        // A handover has diverted `exchange.toRoutes` to the server's listeners, which a dry run must not reach.
+        if (dryRun) dryRun.stop();
+        else exchange.toRoutes();
       }),
     );
   };

@@ -1,5 +1,6 @@
 import type { NextFunction, Request, Response } from 'express';
 import { currentScope, runInScope } from '../../core/context/current-scope.js';
+import { findDryRun } from './dry-run.js';
 import { findExchange } from './exchange.js';
 
 /** What is wrapped here of the `Layer` class, through which Express calls every handler. */
@@ -12,9 +13,9 @@ const seenApps = new WeakSet<object>();
 const wrapped = new WeakSet<Layer>();
 
 /**
- * Puts two steps before each handler of the app's copy of Express, which has no hook for this. The handler runs as the
- * user of its own request, though `next()` may have been called from a driver's callback or a queue. And a request whose
- * method has changed is authorized again.
+ * Puts three steps before each handler of the app's copy of Express, which has no hook for this. The handler runs as the
+ * user of its own request, though `next()` may have been called from a driver's callback or a queue. A request whose
+ * method has changed is authorized again. And a traced request is stopped before any route.
  */
 export function guardHandlers(app: object | undefined): void {
   if (!app || seenApps.has(app)) return;
@@ -28,6 +29,8 @@ export function guardHandlers(app: object | undefined): void {
   // `next` is wrapped as well, because the router calls `param` callbacks before it reaches a layer.
   const { handleRequest, handleError } = layer;
   layer.handleRequest = function (req, res, next) {
+    const dryRun = findDryRun(req);
+    if (dryRun?.leadsToRoute(this)) return dryRun.stop();
     const handle = (): void =>
       asOwnUser(req, () => handleRequest.call(this, req, res, (signal) => asOwnUser(req, () => next(signal))));
     const admission = findExchange(req)?.admission;

@@ -1,4 +1,5 @@
 import type { Application, NextFunction, Request, Response } from 'express';
+import { findDryRun } from './dry-run.js';
 import type { Exchange } from './exchange.js';
 
 type App = Application & { parent?: App };
@@ -20,6 +21,7 @@ export function reenterSecurity(req: Request, res: Response, exchange: Exchange,
     Object.assign(req, { url, baseUrl });
     next(failure);
   };
+  if (findDryRun(req)) return leave;
   // Some routes have been passed already, so a forward must start again from the top.
   exchange.toRoutes = () => {
     let root: App = req.app;

@@ -1,5 +1,6 @@
 import type { Authentication } from '../../core/authentication/authentication.js';
 import type { AuthorizationRule } from '../authorization/authorization-rule.js';
+import type { DeferredCsrfToken } from '../csrf/deferred-csrf-token.js';
 import type { Filter } from './filter.js';
 import type { SecurityFilterChain } from './security-filter-chain.js';
 
@@ -15,6 +16,8 @@ export type TraceStep =
       readonly caller: Authentication;
       readonly authorities: readonly string[];
     }
+  // The CSRF filter is about to check the request against this token.
+  | { readonly kind: 'csrf'; readonly token: DeferredCsrfToken }
   | { readonly kind: 'routes' };
 
 /** Is told each step of one request. */

@@ -53,6 +53,7 @@ export class CsrfFilter implements Filter {
     exchange.csrfToken = token;
     res.locals._csrf = token.forTemplates();
     if (!this.options.requiresProtection(req)) return chain();
+    exchange.trace?.({ kind: 'csrf', token });
     if (!exchange.handover || !isTrustedPollingPost(req, res)) return this.verify(req, res, token, chain);
     exchange.handover.checkCsrfToken = (toRoutes) => this.verify(req, res, token, toRoutes);
     return chain();
@@ -67,11 +68,11 @@ export class CsrfFilter implements Filter {
     if (submitted && isEqual(requestHandler.resolve(submitted, expected), expected)) return chain();
 
     const advice = `Load the page again, and send its token in the field ${token.parameterName} or the header ${token.headerName}.`;
-    const refusal = expected
+    const exception = expected
       ? new CsrfException(`The CSRF token is ${submitted ? 'wrong' : 'missing'}. ${advice}`)
       : new MissingCsrfTokenException(`This client has no CSRF token, or its session has expired. ${advice}`);
-    logger.debug(`${req.method} ${exchangeOf(req).path} was refused. ${refusal.message}`);
-    return accessDeniedHandler(req, res, refusal);
+    logger.debug(`${req.method} ${exchangeOf(req).path} was refused. ${exception.message}`);
+    return accessDeniedHandler(req, res, exception);
   }
 }
 

@@ -1,17 +1,18 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
 import { sendError } from 'haricot/web';
+import type { SelfDescription } from '../../core/self-description.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { LoginThrottle } from './login-throttle.js';
 import { LoginThrottledError } from './login-throttled-error.js';
 
-/** Answers a throttled login. The status 429 and `Retry-After` are set already. */
-export type LoginThrottledHandler = (req: Request, res: Response, refusal: LoginThrottledError) => Awaitable<unknown>;
+/** Responds to a throttled login. The status 429 and `Retry-After` are set already. */
+export type LoginThrottledHandler = (req: Request, res: Response, error: LoginThrottledError) => Awaitable<unknown>;
 
 export const tooManyRequests: LoginThrottledHandler = (req, res, { status, message }) =>
   sendError(req, res, status, message);
 
-/** Answers for the later filters, whichever of them tried a login that was throttled. */
+/** Sends the response when any later filter's login is throttled. */
 export class LoginThrottlingFilter implements Filter {
   /** @internal */
   constructor(
@@ -19,6 +20,10 @@ export class LoginThrottlingFilter implements Filter {
     readonly throttle: LoginThrottle,
     private readonly handler: LoginThrottledHandler,
   ) {}
+
+  describe(): SelfDescription {
+    return { settings: this.throttle.limits.map(({ description }) => description) };
+  }
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const rest = chain();

@@ -12,12 +12,12 @@ import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.
 import { describeObject } from './describe-object.js';
 
 /** What an earlier login of a user would have left. It has no authentication if the account may not log in. */
-export interface StandIn {
+export interface AssumedLogin {
   authentication?: Authentication;
   note: string;
 }
 
-export function inventedUser(username: string, authorities: readonly string[]): StandIn {
+export function inventedUser(username: string, authorities: readonly string[]): AssumedLogin {
   return {
     authentication: UsernamePasswordAuthenticationToken.authenticated(
       { username, authorities },
@@ -33,7 +33,7 @@ export async function knownUser(
   context: ApplicationContext,
   chain: SecurityFilterChain,
   name: string,
-): Promise<StandIn> {
+): Promise<AssumedLogin> {
   const quoted = JSON.stringify(name);
   const asked: string[] = [];
   for (const service of await userServicesOf(context, chain)) {
@@ -42,8 +42,8 @@ export async function knownUser(
     asked.push(source);
     const user = await load(service, source, name);
     if (!user) continue;
-    const refusal = accountRefusal(user) ?? credentialsRefusal(user);
-    if (refusal) return { note: `${quoted} cannot log in (${refusal.name}), so the request is anonymous.` };
+    const failure = accountRefusal(user) ?? credentialsRefusal(user);
+    if (failure) return { note: `${quoted} cannot log in (${failure.name}), so the request is anonymous.` };
     const token = UsernamePasswordAuthenticationToken.authenticated(user, undefined, user.authorities);
     return {
       authentication: token.withoutCredentials(),

@@ -1,13 +1,13 @@
 import { STATUS_CODES, type IncomingMessage } from 'node:http';
-import type { Rehearsal } from './rehearsal.js';
 import type { Trace, TracedChain } from './trace-types.js';
+import type { TracedRequest } from './traced-request.js';
 
-export function describeAnswer(
-  rehearsal: Rehearsal,
+export function describeResponse(
+  traced: TracedRequest,
   chains: TracedChain[],
   response: IncomingMessage,
 ): Trace['answer'] {
-  const { reached, exchange } = rehearsal;
+  const { reached, exchange } = traced;
   if (reached && exchange?.forwarded) {
     const location = masked(reached.url);
     const summary = `The request is forwarded to ${location}, with the status ${reached.status}.`;
