@@ -7,22 +7,22 @@ import { Terminal } from './terminal.js';
 import type { Verb, VerbInput } from './verb.js';
 import { VERBS } from './verbs/index.js';
 
-/** How long the app's beans may take to close, once the answer is known. */
+/** How long the app's beans may take to close, once the command has its result. */
 const CLOSING_MILLIS = 5000;
 
 export interface Outcome {
   readonly output?: string;
   readonly error?: string;
-  /** 1 is a verb's "no", and 2 means that there is no answer. */
+  /** 1 means that the verb's check failed, and 2 that the command could not run. */
   readonly exitCode: number;
 }
 
-/** Answers one command line. */
+/** Runs one command line. */
 export async function command(args: readonly string[]): Promise<Outcome> {
   const end = args.includes('--') ? args.indexOf('--') : args.length;
   const own = args.slice(0, end);
   try {
-    return await answer(own, args.slice(end + 1), Terminal.of(process.stdout));
+    return await dispatch(own, args.slice(end + 1), Terminal.of(process.stdout));
   } catch (error) {
     const { code, message } = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
     const cause = error instanceof HaricotError ? code === 'INVALID_ENTRY' && error.cause : error;
@@ -34,7 +34,7 @@ export async function command(args: readonly string[]): Promise<Outcome> {
   }
 }
 
-async function answer([name, ...args]: string[], appArgs: string[], terminal: Terminal): Promise<Outcome> {
+async function dispatch([name, ...args]: string[], appArgs: string[], terminal: Terminal): Promise<Outcome> {
   if (name === undefined || ['--help', '-h', 'help'].includes(name)) {
     return { output: await generalHelp(terminal), exitCode: 0 };
   }
@@ -49,9 +49,9 @@ async function answer([name, ...args]: string[], appArgs: string[], terminal: Te
 
   const [entry, ...operands] = positionals;
   const { min, max } = verb.operands ?? { min: 0, max: 0 };
-  if (entry === undefined) throw misuse(name, verb, 'the entry file is missing');
-  if (operands.length < min) throw misuse(name, verb, 'an argument is missing');
-  if (operands.length > max) throw misuse(name, verb, 'there are too many arguments');
+  if (entry === undefined) throw usageError(name, verb, 'the entry file is missing');
+  if (operands.length < min) throw usageError(name, verb, 'an argument is missing');
+  if (operands.length > max) throw usageError(name, verb, 'there are too many arguments');
 
   const app = await loadEntry(entry, appArgs);
   try {
@@ -67,11 +67,11 @@ function parse(name: string, verb: Verb, args: string[]): { values: VerbInput['o
     return parseArgs({ args, options: { ...verb.options, ...COMMON_OPTIONS }, allowPositionals: true });
   } catch (error) {
     const [sentence] = (error as Error).message.split(/\.(?:\s|$)/) as [string];
-    throw misuse(name, verb, sentence.charAt(0).toLowerCase() + sentence.slice(1));
+    throw usageError(name, verb, sentence.charAt(0).toLowerCase() + sentence.slice(1));
   }
 }
 
-function misuse(name: string, { usage }: Verb, description: string): HaricotError {
+function usageError(name: string, { usage }: Verb, description: string): HaricotError {
   return new HaricotError('INVALID_COMMAND', description, {
     action: `Usage: haricot ${name} ${usage}\nProperties for the app go after --, as in: -- --profiles.active=dev`,
   });

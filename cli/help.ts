@@ -3,13 +3,13 @@ import type { Verb, VerbOption } from './verb.js';
 import { VERBS } from './verbs/index.js';
 
 export const COMMON_OPTIONS: Readonly<Record<string, VerbOption>> = {
-  json: { type: 'boolean', description: 'print the answer as JSON' },
+  json: { type: 'boolean', description: 'print the result as JSON' },
   help: { type: 'boolean', short: 'h', description: 'print this text' },
 };
 
 const ABOUT_ENTRY = [
   'ENTRY is the file that calls run() or secure(): JavaScript, or TypeScript where tsx is installed.',
-  'Its beans are made, and no server starts. What follows -- goes to the app: -- --profiles.active=dev',
+  'Its beans are created, and no server starts. What follows -- goes to the app: -- --profiles.active=dev',
 ];
 
 export async function generalHelp(terminal: Terminal): Promise<string> {

@@ -7,22 +7,22 @@ import { HaricotError, type ApplicationContext } from 'haricot';
 import { captureRun, inspect, type CapturedRun, type Inspection } from 'haricot/explain';
 import { findTsx, isTypeScript } from './typescript.js';
 
-/** How long a file that has been imported and still has work pending may take to call `run`. */
-const PATIENCE_MILLIS = 10_000;
+/** How long an imported entry file with pending work may take to call `run`. */
+const ENTRY_TIMEOUT_MILLIS = 10_000;
 
-/** What an entry file passed to `run`. The command closes whatever is made from it. */
+/** What an entry file passed to `run`. The command closes every context created from it. */
 export class LoadedApp {
   private readonly inspections: Inspection[] = [];
 
   constructor(
-    /** As it was typed. */
+    /** The path as given on the command line. */
     readonly entry: string,
     private readonly captured: CapturedRun,
     /** Settles when the entry file has nothing more to do, or has taken too long. */
     private readonly finished: Promise<unknown>,
   ) {}
 
-  /** Makes the beans and opens no port. It also resolves if the app cannot start. */
+  /** Creates the beans without opening a port. Resolves even if the app cannot start. */
   async inspect(without: readonly string[] = []): Promise<Inspection> {
     const { sources, options } = this.captured;
     const inspection = await inspect(sources, { ...options, logger: undefined, without });
@@ -30,7 +30,7 @@ export class LoadedApp {
     return inspection;
   }
 
-  /** As `inspect`, for a verb that has nothing to say about an app that cannot start. */
+  /** Like `inspect`, but throws if the app cannot start. */
   async context(): Promise<ApplicationContext> {
     const { context, explanation } = await this.inspect();
     if (context) return this.withRoutes(context);
@@ -40,7 +40,7 @@ export class LoadedApp {
     });
   }
 
-  /** An app that calls `secure()` mounts its routes afterwards, so its file must go on: up to a `listen` that opens nothing. */
+  /** An app that calls `secure()` mounts its routes afterwards, so resume its entry file up to a stubbed `listen`. */
   async withRoutes(context: ApplicationContext): Promise<ApplicationContext> {
     const { SecurityMiddleware } = await import('haricot/security');
     if (!context.containsBean(SecurityMiddleware)) return context;
@@ -79,10 +79,10 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
   const importEntry = async (): Promise<void> => {
     await import(pathToFileURL(path).href).catch((cause: unknown) => {
       if (cause instanceof HaricotError) throw cause;
-      const action = 'Repair the error below. It is thrown by the code of that file.';
+      const action = 'Fix the error below. It is thrown by the code of that file.';
       throw new HaricotError('INVALID_ENTRY', `${entry} could not be loaded`, { action, cause });
     });
-    await setTimeout(PATIENCE_MILLIS, undefined, { ref: false });
+    await setTimeout(ENTRY_TIMEOUT_MILLIS, undefined, { ref: false });
   };
   let finished!: Promise<unknown>;
   const captured = await captureRun(async () => {

@@ -4,10 +4,10 @@ const CODES = { bold: [1, 22], dim: [2, 22], red: [31, 39], green: [32, 39], yel
 
 export type Style = keyof typeof CODES;
 
-/** A line, already painted, and the lines below it. */
+/** A styled line and its child lines. */
 export interface Tree {
   readonly text: string;
-  /** Where the text goes on, if it takes several lines. */
+  /** Continuation lines, if the text wraps. */
   readonly continued?: readonly string[];
   readonly children?: readonly Tree[];
 }
@@ -24,7 +24,7 @@ export class Terminal {
     return new Terminal(hasColour, isTTY && columns ? Math.min(columns, 120) : undefined);
   }
 
-  /** One line of text that may come from the app: line breaks and escapes in it are shown, and not obeyed. */
+  /** Escapes line breaks and control characters in text that may come from the app. */
   plain(text: string): string {
     return text.replace(
       /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
@@ -32,13 +32,13 @@ export class Terminal {
     );
   }
 
-  /** As `plain`, in a style. */
+  /** Like `plain`, with a colour or style. */
   paint(style: Style, text: string): string {
     const [on, off] = CODES[style];
     return this.hasColour && text ? `\x1b[${on}m${this.plain(text)}\x1b[${off}m` : this.plain(text);
   }
 
-  /** The roots stand at the margin, and their children hang below them. */
+  /** Draws a tree, with unindented roots and their children below them. */
   tree(roots: readonly Tree[]): string[] {
     const below = (nodes: readonly Tree[] = []): string[] =>
       nodes.flatMap(({ text, continued = [], children }, index) => {
@@ -51,7 +51,7 @@ export class Terminal {
     return roots.flatMap(({ text, children }) => [text, ...below(children)]);
   }
 
-  /** Rows of painted cells, in columns. */
+  /** Aligns rows of styled cells in columns. */
   table(rows: readonly (readonly string[])[]): string[] {
     const widths: number[] = [];
     for (const row of rows) row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, widthOf(cell))));
@@ -59,7 +59,7 @@ export class Terminal {
     return rows.map((row) => row.map(pad).join('  ').trimEnd());
   }
 
-  /** Painted items, as many to a line as fit beside a margin. */
+  /** Wraps styled items to the terminal's width, less a margin. */
   flow(items: readonly string[], separator: string, margin: number): string[] {
     const lines: string[] = [];
     for (const [index, item] of items.entries()) {

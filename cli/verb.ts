@@ -1,7 +1,7 @@
 import type { LoadedApp } from './load-entry.js';
 import type { Terminal } from './terminal.js';
 
-/** A word after `haricot`. The command adds `--json` and `--help`, loads the entry file, and closes the app. */
+/** A subcommand of `haricot`. The command adds `--json` and `--help`, loads the entry file, and closes the app. */
 export interface Verb {
   /** What follows `haricot VERB`, such as `ENTRY [NAME]`. */
   readonly usage: string;
@@ -9,11 +9,11 @@ export interface Verb {
   readonly summary: string;
   /** More for `--help`, such as examples. */
   readonly help?: string;
-  /** How many arguments may follow ENTRY. None unless set. */
+  /** How many arguments may follow ENTRY. Defaults to none. */
   readonly operands?: { readonly min: number; readonly max: number };
   readonly options: Readonly<Record<string, VerbOption>>;
   /** A `HaricotError` that it throws is printed, and the exit status is 2. */
-  run(app: LoadedApp, input: VerbInput): Promise<Answer>;
+  run(app: LoadedApp, input: VerbInput): Promise<VerbResult>;
 }
 
 export interface VerbOption {
@@ -32,7 +32,7 @@ export interface VerbInput {
   readonly terminal: Terminal;
 }
 
-export interface Answer {
+export interface VerbResult {
   readonly json: unknown;
   /** Without a final line break. */
   readonly text: string;

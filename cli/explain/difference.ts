@@ -2,18 +2,18 @@ import type { ComparedNode, Comparison, ExplainedBean } from 'haricot/explain';
 import type { Tree } from '../terminal.js';
 import type { Wording } from './wording.js';
 
-/** What would change without some beans. */
+/** Describes what would change if some beans were left out. */
 export function difference(without: readonly string[], changes: Comparison, before: Wording, after: Wording): string {
   const { terminal } = after;
-  const gone = (text: string): string => `${terminal.paint('red', '-')} ${text}`;
-  const come = (text: string): string => `${terminal.paint('green', '+')} ${text}`;
+  const markRemoved = (text: string): string => `${terminal.paint('red', '-')} ${text}`;
+  const markAdded = (text: string): string => `${terminal.paint('green', '+')} ${text}`;
   const title = `Without ${without.join(' and ')}`;
 
   const trees = (nodes: readonly ComparedNode[]): Tree[] =>
     nodes.flatMap((node) => {
       const children = trees(node.children ?? []);
-      if (node.change === 'removed') return { text: gone(before.node(node)), children };
-      if (node.change === 'added') return { text: come(after.node(node)), children };
+      if (node.change === 'removed') return { text: markRemoved(before.node(node)), children };
+      if (node.change === 'added') return { text: markAdded(after.node(node)), children };
       return children.length > 0 ? { text: after.node(node), children } : [];
     });
   const reasons = ({ conditions }: ExplainedBean, others: ExplainedBean): string[] =>
@@ -28,13 +28,14 @@ export function difference(without: readonly string[], changes: Comparison, befo
     .filter(({ after: { name, label } }) => !without.includes(name) && !without.includes(label))
     .flatMap(({ before: old, after: now }) => [
       `${after.bean(now)} would ${now.included ? 'apply' : 'be skipped'}`,
-      ...[...sentences(reasons(old, now).slice(-1), gone), ...sentences(reasons(now, old).slice(0, 1), come)].map(
-        (line) => `  ${line}`,
-      ),
+      ...[
+        ...sentences(reasons(old, now).slice(-1), markRemoved),
+        ...sentences(reasons(now, old).slice(0, 1), markAdded),
+      ].map((line) => `  ${line}`),
     ]);
   const beans = [
-    ...changes.beans.removed.map((bean) => gone(before.bean(bean))),
-    ...changes.beans.added.map((bean) => come(after.bean(bean))),
+    ...changes.beans.removed.map((bean) => markRemoved(before.bean(bean))),
+    ...changes.beans.added.map((bean) => markAdded(after.bean(bean))),
   ];
   const [failed, fails] = [before, after].map(({ explanation }) => explanation.failure !== undefined);
   return terminal.page(
@@ -44,6 +45,6 @@ export function difference(without: readonly string[], changes: Comparison, befo
     ...(fails ? [] : changes.sections).map((section) =>
       terminal.block(section.title, terminal.tree(trees(section.nodes))),
     ),
-    terminal.block('Log', [...sentences(changes.log.removed, gone), ...sentences(changes.log.added, come)]),
+    terminal.block('Log', [...sentences(changes.log.removed, markRemoved), ...sentences(changes.log.added, markAdded)]),
   );
 }

@@ -6,7 +6,7 @@ import type { Wording } from './wording.js';
 /** What an explanation holds about one type, bean or configuration. */
 export interface Focus extends Pick<Explanation, 'failure'> {
   subject: string;
-  /** The bean that a request for the type gets: the only one, else the primary one. */
+  /** The bean that is injected for the type: the only one, or else the primary one. */
   chosen?: number;
   matches: (ExplainedBean & { usedBy: number[]; displaced: number[] })[];
   /** Every other bean whose id is mentioned by a match. */
@@ -37,7 +37,7 @@ export function focusOn(subject: string, { beans, failure }: Explanation): Focus
   return { subject, chosen: best.length === 1 ? best[0]!.id : undefined, matches, related, failure };
 }
 
-/** Who won, who lost and why, and who uses it. */
+/** Describes which bean was chosen, which were skipped and why, and what uses them. */
 export function focusText(focus: Focus, wording: Wording): string {
   const { terminal } = wording;
   const ranked = focus.matches.toSorted((a, b) => rank(a, focus) - rank(b, focus));
@@ -46,7 +46,7 @@ export function focusText(focus: Focus, wording: Wording): string {
     [`${terminal.paint('bold', `${focus.subject}:`)} ${verdict(focus, wording)}`],
     ...ranked.map((bean) =>
       terminal.tree([
-        { text: `${standing(bean, focus, wording)} ${wording.bean(bean, true)}`, children: facts(bean, wording) },
+        { text: `${statusLabel(bean, focus, wording)} ${wording.bean(bean, true)}`, children: facts(bean, wording) },
       ]),
     ),
   );
@@ -68,7 +68,7 @@ function verdict({ subject, chosen, matches }: Focus, wording: Wording): string 
   return count === 1 ? `${winner} is the only one` : `${winner} wins among ${count}, as it is @Primary`;
 }
 
-function standing({ id, included }: ExplainedBean, { chosen }: Focus, { terminal }: Wording): string {
+function statusLabel({ id, included }: ExplainedBean, { chosen }: Focus, { terminal }: Wording): string {
   if (id === chosen) return terminal.paint('green', 'Chosen');
   return included ? 'Present' : terminal.paint('yellow', 'Skipped');
 }
@@ -83,16 +83,16 @@ function facts(bean: Focus['matches'][number], wording: Wording): Tree[] {
   const named = (ids: number[]): string[] => ids.map((id) => wording.bean(beans[id]!));
   const outcomes = ({ conditions }: ExplainedBean): string[] =>
     conditions.flatMap(({ match, reason }) => {
-      const answer = match ? terminal.paint('green', 'passed') : terminal.paint('yellow', 'failed');
-      return reason.split('; ').map((part) => `${answer}: ${terminal.plain(part)}`);
+      const result = match ? terminal.paint('green', 'passed') : terminal.paint('yellow', 'failed');
+      return reason.split('; ').map((part) => `${result}: ${terminal.plain(part)}`);
     });
 
-  const fellWith = bean.skipped?.with === undefined ? undefined : beans[bean.skipped.with];
+  const skippedWith = bean.skipped?.with === undefined ? undefined : beans[bean.skipped.with];
   const declared = beans.filter(({ declaredIn }) => declaredIn === bean.id);
   return [
-    ...list('with', fellWith ? [wording.bean(fellWith)] : []),
+    ...list('with', skippedWith ? [wording.bean(skippedWith)] : []),
     ...list('because of', named(bean.skipped?.because ?? [])),
-    ...list('conditions', outcomes(fellWith ?? bean)),
+    ...list('conditions', outcomes(skippedWith ?? bean)),
     ...list('switches off', named(bean.displaced)),
     ...list(
       'declares',

@@ -6,11 +6,11 @@ export function overview(wording: Wording): string {
   const { terminal, explanation } = wording;
   const { beans, sections, log } = explanation;
   const skipped = beans.filter((bean) => bean.skipped && bean.skipped.with === undefined);
-  const isApps = (id: number): boolean => beans[id]!.origin === 'app';
-  const backedOff = skipped.filter((bean) => !isApps(bean.id) && bean.skipped!.because.some(isApps));
-  const others = skipped.filter((bean) => !backedOff.includes(bean) && !isApps(bean.id));
+  const isAppBean = (id: number): boolean => beans[id]!.origin === 'app';
+  const backedOff = skipped.filter((bean) => !isAppBean(bean.id) && bean.skipped!.because.some(isAppBean));
+  const others = skipped.filter((bean) => !backedOff.includes(bean) && !isAppBean(bean.id));
   const count = beans.filter(({ included }) => included).length;
-  const own = beans.filter(({ id, included }) => included && isApps(id)).length;
+  const own = beans.filter(({ id, included }) => included && isAppBean(id)).length;
   const warnings = log.filter((line) => /^(WARN|ERROR) /.test(line));
 
   return terminal.page(
@@ -21,7 +21,7 @@ export function overview(wording: Wording): string {
     ),
     terminal.block(
       'Your beans that were skipped',
-      skipped.filter(({ id }) => isApps(id)).flatMap((bean) => withReason(bean, wording)),
+      skipped.filter(({ id }) => isAppBean(id)).flatMap((bean) => withReason(bean, wording)),
     ),
     terminal.block('Auto-configured', [
       ...autoConfigured(wording),

@@ -8,15 +8,15 @@ export class Wording {
     readonly terminal: Terminal,
   ) {}
 
-  /** `App.users (src/app.ts:14)`. The place of a bean from a package is left out, unless it is asked for. */
-  bean({ label, origin, location }: ExplainedBean, withPlace = origin === 'app'): string {
+  /** `App.users (src/app.ts:14)`. A package's bean shows its location only on request. */
+  bean({ label, origin, location }: ExplainedBean, withLocation = origin === 'app'): string {
     const name = origin === 'app' ? this.terminal.paint('cyan', label) : this.terminal.plain(label);
-    return withPlace && location
+    return withLocation && location
       ? `${name} ${this.terminal.paint('dim', `(${location.file}:${location.line})`)}`
       : name;
   }
 
-  /** In pieces, between which a line may break. */
+  /** The reason, split into pieces between which a line may break. */
   whySkipped({ skipped }: ExplainedBean): string[] {
     const causes = skipped!.because.map((id) => this.bean(this.explanation.beans[id]!));
     if (causes.length === 0) return this.terminal.plain(skipped!.reason).split(' ');
@@ -29,7 +29,7 @@ export class Wording {
     return terminal.plain(label) + (note ? terminal.paint('dim', ` (${note})`) : '') + source;
   }
 
-  /** A long run of bare names, such as a chain's filters, shares its lines. */
+  /** Packs a long list of plain names, such as a chain's filters, several to a line. */
   trees(nodes: readonly ComparedNode[], depth = 0): Tree[] {
     const isLong = depth > 0 && nodes.length > 6 && nodes.every(({ label }) => !label.includes(' '));
     const trees: Tree[] = [];

@@ -7,7 +7,7 @@ const STYLES = ['page.css', 'explorer.css'];
 // They are joined into one script, so each may call the functions of those before it.
 const SCRIPTS = ['canvas.js', 'arrow-keys.js', 'explorer.js'];
 
-/** The page's style and script, inline, under a policy that lets nothing else run or load. The script needs a graph. */
+/** Inlines the page's CSS and script, with a CSP that allows nothing else. The script is included only with a graph. */
 export async function inlineAssets(hasGraph: boolean): Promise<Html> {
   const [style, script] = await Promise.all([joined(STYLES), joined(hasGraph ? SCRIPTS : [])]);
   const policy = `default-src 'none'; base-uri 'none'; img-src data:; style-src ${hashOf(style)}; script-src ${hashOf(script)}`;

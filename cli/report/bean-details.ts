@@ -3,7 +3,7 @@ import type { BeanIndex } from './bean-index.js';
 import { beanLink, breakable, conditionList, kindBadge, placeOf } from './bean-parts.js';
 import { type Content, html, type Html } from './html.js';
 
-/** All that is known of one bean, hidden until it is selected. */
+/** The details of one bean, hidden until it is selected. */
 export function beanDetails(bean: ExplainedBean, beans: BeanIndex): Html {
   const configuration = beans.get(bean.declaredIn);
   const fact = (name: string, value: Content): Content =>

@@ -33,7 +33,7 @@ export class BeanIndex {
     return configuration ? this.kindOf(configuration) : 'skipped';
   }
 
-  /** The beans that made this one back off. Empty for one that only fell with its configuration. */
+  /** The beans that made this one back off. Empty for one that was only skipped along with its configuration. */
   causesOf(bean: ExplainedBean): ExplainedBean[] {
     return bean.skipped?.with === undefined ? this.getAll(bean.skipped?.because) : [];
   }
@@ -42,7 +42,7 @@ export class BeanIndex {
     return this.all.filter(({ skipped }) => skipped?.with === undefined && skipped?.because.includes(id));
   }
 
-  /** Without its own configuration, which every `@Bean` method needs. */
+  /** Excludes the bean's own configuration, on which every `@Bean` method depends. */
   dependenciesOf({ uses, declaredIn }: ExplainedBean): ExplainedBean[] {
     return this.getAll(uses.filter((id) => id !== declaredIn));
   }

@@ -12,7 +12,7 @@ export function conditionsTable(beans: BeanIndex): Html {
     html`<div class="row">
       <div>
         ${beanLink(bean, beans)}
-        ${!bean.included && beans.declaredBy(bean).map((fallen) => html`<p class="note">and so ${beanLink(fallen, beans, fallen.name)}</p>`)}
+        ${!bean.included && beans.declaredBy(bean).map((declared) => html`<p class="note">and so ${beanLink(declared, beans, declared.name)}</p>`)}
       </div>
       <div>
         ${conditionList(bean)}

@@ -3,7 +3,7 @@ export class Html {
   constructor(readonly markup: string) {}
 }
 
-/** What a template may hold. `false` and `undefined` leave nothing, so `${test && html`...`}` works. */
+/** What a template may hold. `false` and `undefined` render as nothing, so `${test && html`...`}` works. */
 export type Content = Html | string | number | false | undefined | readonly Content[];
 
 /** A template tag that escapes every value that is not `Html` already. */

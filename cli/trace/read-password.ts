@@ -2,7 +2,7 @@ import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { HaricotError } from 'haricot';
 
-/** Never from the command line, which other users and the shell's history can read. */
+/** Reads the password from the environment or standard input: other users and the shell's history can see arguments. */
 export async function readPassword(): Promise<string> {
   const { HARICOT_PASSWORD } = process.env;
   if (HARICOT_PASSWORD !== undefined) return HARICOT_PASSWORD;

@@ -20,7 +20,7 @@ export function traceText({ request, caller, chains, login, answer, notes }: Tra
       login.map((step) => loginLine(step, terminal)),
     ),
     ...decisions.map((decision) => decisionBlock(decision, terminal)),
-    terminal.block('Answer', [terminal.plain(answer.summary)]),
+    terminal.block('Response', [terminal.plain(answer.summary)]),
     notes.flatMap((note) =>
       terminal.flow(
         note.split(' ').map((word) => terminal.paint('dim', word)),

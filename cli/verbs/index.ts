@@ -1,6 +1,6 @@
 import type { Verb } from '../verb.js';
 
-/** Each is loaded when it is asked for: `explain` must work in an app that has no Express. */
+/** Verbs are loaded lazily, because `explain` must work in an app without Express. */
 export const VERBS: Readonly<Record<string, () => Promise<Verb>>> = {
   explain: async () => (await import('./explain.js')).explain,
   trace: async () => (await import('./trace.js')).trace,

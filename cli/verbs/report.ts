@@ -16,7 +16,7 @@ export const report: Verb = {
 
   async run(app, { options, terminal }) {
     const file = String(options.output ?? 'report.html');
-    // A slip such as `-o app.ts` must not cost anyone a source file.
+    // A mistake such as `-o app.ts` must not overwrite a source file.
     if (!/\.html?$/i.test(file)) {
       throw new HaricotError(
         'INVALID_COMMAND',

@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { Bean, Configuration } from 'haricot';
 import { Routes } from 'haricot/web';
-import { refuse } from './json-answers.js';
+import { jsonError } from './json-answers.js';
 
 @Configuration()
 export class ApiRoutes {
@@ -12,6 +12,6 @@ export class ApiRoutes {
       .get('/api/me', (req, res) => res.json({ name: req.authentication?.name, admin: req.isUserInRole('ADMIN') }))
       .get('/api/users/:name/notes', (req, res) => res.json([`A note of ${req.params.name}`]))
       .get('/ops/uptime', (_req, res) => res.json({ seconds: Math.round(process.uptime()) }))
-      .use(refuse(404, 'not_found'));
+      .use(jsonError(404, 'not_found'));
   }
 }

@@ -14,7 +14,7 @@ import type { Accounts } from './accounts.js';
 /** A login by email address, and its result. */
 export class EmailToken extends Authentication {}
 
-/** Reads the credentials from JSON or a form. The chain sees to the session and the CSRF token. */
+/** Reads the credentials from JSON or a form. The chain handles the session and the CSRF token. */
 export class EmailLoginFilter extends AbstractAuthenticationProcessingFilter {
   async attemptAuthentication(req: Request): Promise<Authentication> {
     const principal = (await getParameter(req, 'email'))?.trim() ?? '';
@@ -23,7 +23,10 @@ export class EmailLoginFilter extends AbstractAuthenticationProcessingFilter {
   }
 }
 
-/** Leaves the password to a `DaoAuthenticationProvider`, which takes as long for an unknown address as for a known one. */
+/**
+ * Delegates the password check to a `DaoAuthenticationProvider`, which takes as long for an unknown address as for a
+ * known one.
+ */
 export class EmailProvider extends AuthenticationProvider {
   private readonly passwords: DaoAuthenticationProvider;
 

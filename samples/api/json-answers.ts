@@ -9,7 +9,7 @@ export function loggedOut(_req: Request, res: Response): void {
   res.json({ loggedOut: true });
 }
 
-/** Fits every handler that says no: failure handler, entry point, denied handler and session strategy. */
-export function refuse(status: number, error: string): (req: Request, res: Response) => void {
+/** A JSON error response. It works as a failure handler, entry point, access-denied handler or session strategy. */
+export function jsonError(status: number, error: string): (req: Request, res: Response) => void {
   return (_req, res) => void res.status(status).json({ error });
 }

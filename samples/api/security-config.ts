@@ -20,7 +20,7 @@ import { Accounts } from './accounts.js';
 import { CaptchaConfigurer } from './captcha/captcha-configurer.js';
 import { Captchas } from './captcha/captchas.js';
 import { EmailLoginFilter, EmailProvider, EmailToken } from './email-login.js';
-import { loggedIn, loggedOut, refuse } from './json-answers.js';
+import { loggedIn, loggedOut, jsonError } from './json-answers.js';
 
 @EnableWebSecurity()
 @Import(Accounts, Captchas)
@@ -29,7 +29,7 @@ export class SecurityConfig {
   api(http: HttpSecurity, accounts: Accounts, encoder: PasswordEncoder): Promise<SecurityFilterChain> {
     const login = new EmailLoginFilter('/api/login', {
       successHandler: loggedIn,
-      failureHandler: refuse(401, 'bad_credentials'),
+      failureHandler: jsonError(401, 'bad_credentials'),
     });
     return http
       .authorizeHttpRequests((rules) => {
@@ -41,10 +41,12 @@ export class SecurityConfig {
       .with(new CaptchaConfigurer(), (captcha) => captcha.imageUrl('/api/captcha').protect('/api/login'))
       .logout((logout) => logout.logoutUrl('/api/logout').logoutSuccessHandler(loggedOut))
       .exceptionHandling((errors) =>
-        errors.authenticationEntryPoint(refuse(401, 'login_required')).accessDeniedHandler(refuse(403, 'forbidden')),
+        errors
+          .authenticationEntryPoint(jsonError(401, 'login_required'))
+          .accessDeniedHandler(jsonError(403, 'forbidden')),
       )
       .sessionManagement((sessions) =>
-        sessions.maximumSessions(3).expiredSessionStrategy(refuse(401, 'session_expired')),
+        sessions.maximumSessions(3).expiredSessionStrategy(jsonError(401, 'session_expired')),
       )
       .requestCache((cache) => cache.disable())
       .csrf((csrf) => csrf.spa())
@@ -60,7 +62,7 @@ export class SecurityConfig {
       .authorizeHttpRequests((rules) => rules.anyRequest().hasRole('OPS'))
       .userDetailsService(operators)
       .httpBasic()
-      .exceptionHandling((errors) => errors.accessDeniedHandler(refuse(403, 'forbidden')))
+      .exceptionHandling((errors) => errors.accessDeniedHandler(jsonError(403, 'forbidden')))
       .sessionManagement((sessions) => sessions.sessionCreationPolicy('stateless'))
       .build();
   }
@@ -90,7 +92,7 @@ export class SecurityConfig {
     return (web) => web.ignoring().requestMatchers('/health');
   }
 
-  /** Lets a session give the token back as an `EmailToken`. */
+  /** Registers `EmailToken`, so that it keeps its class when a session is loaded. */
   @Bean(SessionTypes)
   tokenTypes(): SessionTypes {
     return { 'api.EmailToken': EmailToken };
@@ -98,6 +100,6 @@ export class SecurityConfig {
 }
 
 function isOwnerOrAdmin(caller: Authentication, { variables, authorities }: RequestAuthorizationContext): boolean {
-  // The anonymous visitor has a name too, so the name alone would not do.
+  // The anonymous visitor has a name too, so the name alone is not enough.
   return authorities.includes('ROLE_ADMIN') || (authorities.includes('ROLE_USER') && caller.name === variables.name);
 }

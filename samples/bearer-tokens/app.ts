@@ -6,7 +6,7 @@ import { JoseJwtDecoder } from 'haricot/security/jwt';
 import { Routes } from 'haricot/web';
 import { SignJWT } from 'jose';
 
-// The sample plays its own issuer, with a new key at each start, and gives a token to whoever asks:
+// The sample acts as its own issuer, with a new key at each start, and gives a token to whoever asks:
 //   curl -H "Authorization: Bearer $(curl -s localhost:8080/demo-token?scope=reports)" localhost:8080/reports
 const { publicKey, privateKey } = generateKeyPairSync('ec', { namedCurve: 'P-256' });
 

@@ -15,7 +15,7 @@ const app = express();
 app.use(session({ secret: randomUUID(), resave: false, saveUninitialized: false }));
 app.use(express.urlencoded());
 
-// These two lines lock all that lies under /account. Log in as ada, with the password "secret".
+// These two lines protect everything under /account. Log in as ada, with the password "secret".
 const security = await secure(SecurityConfig);
 app.use('/account', security);
 

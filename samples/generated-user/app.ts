@@ -3,7 +3,7 @@ import { Bean, run } from 'haricot';
 import { EnableWebSecurity } from 'haricot/security';
 import { Routes } from 'haricot/web';
 
-// This app declares no users, so Haricot makes one. Log in as "user", with the password in the log.
+// This app declares no users, so Haricot creates one. Log in as "user", with the password in the log.
 @EnableWebSecurity()
 class App {
   @Bean(Routes)

@@ -18,7 +18,7 @@ export interface Experiment {
   id: string;
   ticked: Ticked;
   program: Program;
-  /** None if the app failed to start. */
+  /** Undefined if the app failed to start. */
   context?: ApplicationContext;
   explanation: Explanation;
   /** As the console would show it. The explanation's own log masks the generated password, which a login needs. */
@@ -32,15 +32,15 @@ export async function startExperiment(ticked: Ticked): Promise<Experiment> {
   const folder = await realpath(await mkdtemp(join(tmpdir(), 'haricot-lab-')));
   try {
     const app = await loadProgram(program, folder);
-    // The lab's own command line and variables are no part of the program.
+    // The lab's own command line and variables must not affect the program.
     const inspection = await inspect([app], { cwd: folder, args: [], env: {}, logger: writingTo(log) });
     return {
       id: randomUUID(),
       ticked,
       program,
       context: inspection.context,
-      explanation: seenFrom(folder, inspection.explanation),
-      log: seenFrom(folder, log),
+      explanation: relativeTo(folder, inspection.explanation),
+      log: relativeTo(folder, log),
       close: () => inspection.close(),
     };
   } finally {
@@ -53,8 +53,8 @@ function writingTo(log: LogLine[]): LogDestination {
   return { debug: at('debug'), info: at('info'), warn: at('warn'), error: at('error') };
 }
 
-/** A copy in which the program's files go by their bare names, as they do for someone who works in its folder. */
-function seenFrom<T>(folder: string, value: T): T {
+/** A copy with file paths relative to the program's folder. */
+function relativeTo<T>(folder: string, value: T): T {
   const prefix = `${relative(process.cwd(), folder).replaceAll('\\', '/')}/`;
   return JSON.parse(JSON.stringify(value), (_key, each: unknown) =>
     typeof each === 'string' ? each.replaceAll(prefix, '') : each,

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import express, { Router } from 'express';
 import { trace } from 'haricot/security/inspect';
 import type { Experiments } from './experiments.js';
-import { faultOf, SWITCHES, type SwitchId } from './switches.js';
+import { validateTicked, SWITCHES, type SwitchId } from './switches.js';
 import { viewOf } from './view.js';
 
 // The build copies nothing into dist, so the page is read from the sources.
@@ -11,7 +11,7 @@ const PAGE = join(dirname(createRequire(import.meta.url).resolve('haricot/packag
 
 type Body = Partial<Record<string, unknown>>;
 
-/** The page, and the three questions that its script asks. */
+/** Serves the page, and the three endpoints that its script calls. */
 export function labRoutes(experiments: Experiments): Router {
   const router = Router().use(express.static(PAGE), express.json({ limit: '4kb' }));
 
@@ -19,7 +19,7 @@ export function labRoutes(experiments: Experiments): Router {
 
   router.post('/experiments', async (req, res) => {
     const { ticked, previous } = (req.body ?? {}) as Body;
-    const message = faultOf(ticked);
+    const message = validateTicked(ticked);
     if (message) return res.status(400).json({ message });
     const before = experiments.find(previous);
     return res.json(viewOf(await experiments.start(new Set(ticked as SwitchId[])), before));

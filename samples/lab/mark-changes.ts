@@ -11,8 +11,8 @@ export interface Row {
 }
 
 /**
- * The rows of `after`, with the new ones marked, and those that went from `before` where they stood.
- * It goes by lines, unlike `compare`, so the filters that two different chains share stay unmarked.
+ * The rows of `after` with additions marked, plus the rows removed from `before`, in their old positions.
+ * It compares lines, unlike `compare`, so the filters that two different chains share stay unmarked.
  */
 export function markChanges(before: readonly Row[], after: readonly Row[]): Row[] {
   const [old, now] = [before.map(keyOf), after.map(keyOf)];

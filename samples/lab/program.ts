@@ -1,6 +1,6 @@
 import type { Ticked } from './switches.js';
 
-/** The files of an app, by name. The page shows this very text, and the lab compiles and runs it. */
+/** The files of an app, by name. The page shows exactly this text, and the lab compiles and runs it. */
 export type Program = { 'app.ts': string; 'application.yml'?: string };
 
 export const LAST_LINE = 'await run(App);';

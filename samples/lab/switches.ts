@@ -2,7 +2,7 @@ interface Switch {
   id: string;
   label: string;
   hint: string;
-  /** The switch without which this one means nothing. */
+  /** The switch that this one depends on. */
   needs?: string;
   /** The user that its code names. */
   account?: { username: string; password: string };
@@ -51,8 +51,8 @@ export type Ticked = ReadonlySet<SwitchId>;
 /** What can be ticked, in the page's order. */
 export const SWITCHES: readonly (Switch & { id: SwitchId })[] = LIST;
 
-/** What is wrong with a list of ticked switches, if anything is. */
-export function faultOf(ticked: unknown): string | undefined {
+/** Returns an error message if the list of ticked switches is invalid. */
+export function validateTicked(ticked: unknown): string | undefined {
   const ids: unknown[] = SWITCHES.map(({ id }) => id);
   if (!Array.isArray(ticked) || !ticked.every((id) => ids.includes(id))) {
     return `Send JSON in which "ticked" lists any of: ${ids.join(', ')}.`;

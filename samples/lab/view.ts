@@ -65,7 +65,7 @@ function sectionRows({ explanation }: Experiment, id: string): Row[] {
   return rowsOf(explanation.sections.find((section) => section.id === id)?.nodes);
 }
 
-/** The users that the program or its log names. Whether one of them gets in is for a login to show. */
+/** The users named by the program or its log. They are not all able to log in. */
 function accountsOf({ ticked, log }: Experiment): { username: string; password: string }[] {
   const generated = log.flatMap(({ message }) => /generated security password: (\S+)/.exec(message)?.[1] ?? []);
   return [

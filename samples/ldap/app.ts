@@ -19,5 +19,5 @@ class App {
   }
 }
 
-// The directory is no bean, so the generated user would not back off by itself.
+// The directory is not a bean, so the generated user would not back off by itself.
 await run(App, { exclude: ['UserDetailsServiceAutoConfiguration'] });

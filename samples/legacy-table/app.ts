@@ -21,6 +21,6 @@ class App {
 
 // Log in as ada with ada-secret, and open /staff: it shows whose hash a login has upgraded. Then try bob, cy and dee.
 await run([DataStarter, StaffTable, StaffLogin, App], {
-  // jdbcAuthentication() declares no bean, so the generated user would still be made, and never used.
+  // jdbcAuthentication() declares no bean, so the generated user would still be created, and never used.
   exclude: [UserDetailsServiceAutoConfiguration],
 });

@@ -4,7 +4,7 @@ import { DataSource } from 'haricot/data';
 
 const md5 = (password: string): string => createHash('md5').update(password).digest('hex');
 
-/** Stands in for the database of an old app. It is made anew, in memory, at each start. */
+/** Simulates the database of a legacy app. It is recreated in memory at each start. */
 @Component({ inject: [DataSource] })
 export class StaffTable {
   constructor(private readonly sql: DataSource) {}

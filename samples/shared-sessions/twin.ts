@@ -33,7 +33,7 @@ export class Twin {
     this.#child.once('message', (port) => (this.port = Number(port)));
   }
 
-  /** However the first process ends, the second goes with it. */
+  /** The second process exits with the first, however that ends. */
   #followFirst(ownPort: number): void {
     const leave = (): void => void process.kill(process.pid, 'SIGTERM');
     process.once('disconnect', leave);

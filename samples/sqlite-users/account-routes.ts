@@ -6,7 +6,7 @@ import { Accounts } from './accounts.js';
 import { formField } from './form-field.js';
 import { homePage, loginPage, passwordPage, signUpPage } from './pages/account-pages.js';
 
-/** POST /login and POST /logout are missing here because the filter chain answers them. */
+/** POST /login and POST /logout are missing here because the filter chain handles them. */
 @Configuration()
 export class AccountRoutes {
   @Bean(Routes, { inject: [Accounts] })

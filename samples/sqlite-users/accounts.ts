@@ -9,7 +9,7 @@ export interface Account {
   admin: boolean;
 }
 
-/** All that this app does to its users. A method that takes a form resolves to its problems, if it has any. */
+/** The app's operations on users. A method that takes a form resolves to its validation errors, if any. */
 @Service({ inject: [JdbcUserDetailsManager, PasswordEncoder, SessionRegistry, DataSource] })
 export class Accounts {
   constructor(
@@ -28,13 +28,13 @@ export class Accounts {
       await this.users.createUser(User.withUsername(username).password(hash).roles('USER').build());
       return undefined;
     } catch (error) {
-      // Asking userExists() first would not do: two visitors can want one name at the same moment.
+      // Checking userExists() first would be a race: two visitors can sign up with one name at the same moment.
       if (!(error instanceof HaricotError && error.code === 'USER_EXISTS')) throw error;
       return { username: 'That name is taken. Choose another.' };
     }
   }
 
-  /** Whoever else knew the old password is signed out: only the session `sessionId` goes on. */
+  /** Signs out every session except `sessionId`, in case someone else knew the old password. */
   async changePassword(
     username: string,
     { current, password, sessionId }: { current: string; password: string; sessionId?: string },
@@ -49,7 +49,7 @@ export class Accounts {
     return undefined;
   }
 
-  /** A `UserDetailsManager` has no list, but its tables are yours to query. */
+  /** A `UserDetailsManager` cannot list users, but its tables are yours to query. */
   async list(): Promise<Account[]> {
     const admins = new Set(await this.admins());
     const rows = await this.sql<{ username: string; enabled: boolean | number }>('users').orderBy('username');
@@ -62,7 +62,7 @@ export class Accounts {
 
   async setEnabled(username: string, enabled: boolean): Promise<void> {
     await this.sql('users').where({ username }).update({ enabled });
-    // The flag is read at login only, so whoever is in already has to be sent out.
+    // The flag is only checked at login, so existing sessions must be expired.
     if (!enabled) await this.sessions.expireAllSessions(username);
   }
 

@@ -15,9 +15,9 @@ export class AdminRoutes {
       async (req, res) => {
         const username = formField(req, 'username');
         const all = await accounts.list();
-        const refuse = (problem: string): unknown => res.status(422).send(adminPage(req, all, problem));
-        if (!all.some((account) => account.username === username)) return refuse('There is no such user.');
-        if (username === req.authentication?.name) return refuse('You cannot disable or enable yourself.');
+        const showError = (problem: string): unknown => res.status(422).send(adminPage(req, all, problem));
+        if (!all.some((account) => account.username === username)) return showError('There is no such user.');
+        if (username === req.authentication?.name) return showError('You cannot disable or enable yourself.');
         await accounts.setEnabled(username, enabled);
         res.redirect(303, enabled ? '/admin?enabled' : '/admin?disabled');
       };

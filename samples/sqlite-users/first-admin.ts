@@ -15,7 +15,7 @@ export class FirstAdmin {
 
   @PostConstruct()
   async appoint(): Promise<void> {
-    // A name that is still free is refused: anyone could sign up with it, and be an admin after the next start.
+    // Reject an unregistered name: anyone could sign up with it, and be an admin after the next start.
     if (this.username !== '' && !(await this.accounts.makeAdmin(this.username))) {
       throw new HaricotError('NO_SUCH_USER', `accounts.admin is ${JSON.stringify(this.username)}, who has no account`, {
         action: 'Start without that property, sign up, and then start with it.',

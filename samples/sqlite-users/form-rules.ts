@@ -1,4 +1,4 @@
-/** What is wrong with a form, in words for the visitor, by the name of the field. */
+/** Validation messages for the visitor, by field name. */
 export type Problems = Partial<Record<'username' | 'current' | 'password', string>>;
 
 export function checkUsername(username: string): Problems | undefined {
@@ -14,7 +14,7 @@ export function checkUsername(username: string): Problems | undefined {
 
 export function checkPassword(password: string): Problems | undefined {
   if ([...password].length < 8) return { password: 'Use at least 8 characters.' };
-  // bcrypt reads no further, so the encoder refuses more.
+  // bcrypt reads only 72 bytes, so the encoder rejects longer passwords.
   if (Buffer.byteLength(password) > 72) {
     return { password: 'That is too long. Use at most 72 characters, or fewer with accents or emoji.' };
   }

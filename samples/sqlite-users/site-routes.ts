@@ -20,14 +20,14 @@ export class SiteRoutes {
             : errorPage('For admins only', 'Your account may not open this page.');
         res.status(403).send(page);
       })
-      .use((_req, res) => res.status(404).send(errorPage('No such page', 'Check the address for a slip.')));
+      .use((_req, res) => res.status(404).send(errorPage('No such page', 'Check the address for typos.')));
   }
 
   @Bean(ErrorHandler, { inject: [loggerFor('accounts')] })
   failurePage(logger: Logger): ErrorHandler {
     return (error: Error & { status?: number; code?: string; headers?: object }, req, res, next) => {
       if (res.headersSent || (error.status ?? 500) < 500) return next(error);
-      // Not the message: that of a database error can quote a row.
+      // Do not log the message: a database error can quote a row.
       logger.error(`${req.method} ${JSON.stringify(req.path)} failed: ${error.code ?? error.name}`);
       res.set(error.headers ?? {});
       res.status(error.status ?? 500).send(errorPage('That did not work', 'The fault is ours. Try again in a moment.'));

@@ -1,4 +1,4 @@
-const MOST_CAUSES = 5;
+const MAX_CAUSES = 5;
 
 /**
  * A copy of an error with its name, message, code, stack and causes only. Its other properties may hold a request
@@ -7,6 +7,6 @@ const MOST_CAUSES = 5;
 export function bareError(error: unknown, depth = 0): Error | string {
   if (!(error instanceof Error)) return String(error);
   const { name, message, stack, cause, code } = error as NodeJS.ErrnoException;
-  const options = cause === undefined || depth === MOST_CAUSES ? undefined : { cause: bareError(cause, depth + 1) };
+  const options = cause === undefined || depth === MAX_CAUSES ? undefined : { cause: bareError(cause, depth + 1) };
   return Object.assign(new Error(message, options), { name, stack }, typeof code === 'string' && { code });
 }

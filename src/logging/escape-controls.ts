@@ -1,4 +1,4 @@
-/** Line breaks, terminal escapes and changes of writing direction are shown, and not obeyed. */
+/** Escapes line breaks, terminal control codes and bidirectional overrides. */
 export function escapeControls(text: string): string {
   return text.replace(
     /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,

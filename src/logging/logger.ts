@@ -1,6 +1,6 @@
 /** Writes lines under one name. Control characters in a message are escaped, so users' text cannot forge a line. */
 export interface Logger {
-  /** Whether `debug` writes anything: ask before building a costly message. */
+  /** Whether `debug` writes anything: check it before building a costly message. */
   readonly debugEnabled: boolean;
   debug(message: string): void;
   info(message: string): void;

@@ -18,14 +18,14 @@ export interface LogFields {
 
 /** Where log lines go. A pino logger is one. */
 export interface LogDestination extends Record<Level, (fields: LogFields, message: string) => void> {
-  /** Its own level, which holds for the loggers that no property names. */
+  /** Its own level, used for loggers whose level is not set by a property. */
   readonly level?: string;
   child?(bindings: object, options: { level: string }): LogDestination;
 }
 
-/** Makes the loggers of one context. */
+/** Creates the loggers of one context. */
 export class Logging {
-  /** The warnings so far, whatever the log level. It is unset once the start is over, so that it cannot grow. */
+  /** The warnings so far, whatever the log level. It is unset after start-up, so that it cannot grow. */
   startupWarnings: { logger: string; message: string }[] | undefined = [];
 
   constructor(
@@ -53,7 +53,7 @@ export class Logging {
     };
   }
 
-  /** The level of `security.web` is its own, else that of `security`, else that of `root`. */
+  /** A logger inherits its level: `security.web` falls back to `security`, and then to `root`. */
   private levelOf(name: string): (typeof LEVELS)[number] | undefined {
     const parts = name.split('.');
     const names = [...parts.map((_, index) => parts.slice(0, parts.length - index).join('.')), 'root'];

@@ -3,8 +3,8 @@ import { dirname, isAbsolute, sep } from 'node:path';
 import { findPackage, readManifest, upwardsFrom } from './installed-packages.js';
 
 /**
- * The folder of the app's package.json. It is looked for from the script that Node was started with, so that the
- * working directory cannot change what the app is made of; under a tool such as a test runner, from that directory.
+ * The folder of the app's package.json. The search starts at the script that Node was started with, so that the
+ * working directory cannot change which starters the app has; under a tool such as a test runner, from that directory.
  */
 export function appFolder(): string {
   const script = mainScript();
@@ -28,7 +28,7 @@ function mainScript(): string | undefined {
   }
 }
 
-/** A package.json that only sets the module type of a build folder is passed over. */
+/** Skips a package.json that only sets the module type of a build folder. */
 function packageAround(start: string): string | undefined {
   for (const folder of upwardsFrom(start)) {
     const manifest = readManifest(folder);

@@ -15,7 +15,7 @@ interface ImportOptionalOptions<M> {
  */
 export async function importOptional<M>(name: string, { neededBy, load }: ImportOptionalOptions<M> = {}): Promise<M> {
   try {
-    // The name is no literal, so a bundler neither follows it nor fails where the package is absent.
+    // The name is not a literal, so a bundler neither follows it nor fails where the package is absent.
     return await (load?.() ?? (import(/* @vite-ignore */ /* webpackIgnore: true */ name) as Promise<M>));
   } catch (cause) {
     if (!isMissing(name, cause)) throw cause;
@@ -27,7 +27,7 @@ export async function importOptional<M>(name: string, { neededBy, load }: Import
   }
 }
 
-/** A package that is there, and lacks a dependency of its own, fails with the same code and another name. */
+/** An installed package with a missing dependency fails with the same code, but names that dependency. */
 function isMissing(name: string, error: unknown): boolean {
   const { code, message } = (error ?? {}) as Partial<NodeJS.ErrnoException>;
   const missing = /^Cannot find (?:package|module) '([^']+)'/.exec(message ?? '')?.[1];

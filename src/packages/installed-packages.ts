@@ -10,14 +10,14 @@ export interface Manifest {
   readonly haricot?: { readonly starter?: unknown } | null;
 }
 
-/** A folder, and then each that holds it. */
+/** Yields a folder and then each of its ancestors. */
 export function* upwardsFrom(folder: string): Generator<string> {
   yield folder;
   if (dirname(folder) !== folder) yield* upwardsFrom(dirname(folder));
 }
 
 /**
- * The folder of a package, as `import` would find it from another folder. `require.resolve` will not do: it refuses a
+ * The folder of a package, as `import` would find it from another folder. `require.resolve` is unsuitable: it rejects a
  * package that exports only to `import`, and finds those on NODE_PATH, which `import` does not.
  */
 export function findPackage(name: string, from: string): string | undefined {
@@ -35,7 +35,7 @@ export function readManifest(folder: string): Manifest | undefined {
     return JSON.parse(readFileSync(file, 'utf8').replace(/^\uFEFF/, '')) as Manifest;
   } catch (cause) {
     throw new HaricotError('INVALID_PACKAGE', `${file} cannot be read as JSON`, {
-      action: 'Repair the file, or install the package again.',
+      action: 'Fix the file, or install the package again.',
       cause,
     });
   }

@@ -36,7 +36,7 @@ export class Binder {
     for (const name of query.names) this.environment.usage.names.add(name);
     if (typeof type !== 'function') return this.list(query, type[0], options);
     const property = this.environment.search(query);
-    // `PORT=` leaves the default in place. Only free text can be empty.
+    // An empty value, as in `PORT=`, keeps the default. Only an unconstrained string can be empty.
     if (!property || (property.value.trim() === '' && (type !== String || options.oneOf))) return undefined;
     return convert(property, type, options);
   }

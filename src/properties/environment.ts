@@ -12,11 +12,11 @@ export interface Query {
 
 /** The app's properties, from all their sources. Names are relaxed: `remember-me.key` is also `REMEMBER_ME_KEY`. */
 export class Environment {
-  /** The profiles that were asked for. The files of a later one override those of an earlier one. */
+  /** The profiles that were activated. The files of a later one override those of an earlier one. */
   readonly activeProfiles: readonly string[];
-  /** The profiles that count while none is active. */
+  /** The profiles that apply when none is active. */
   readonly defaultProfiles: readonly string[];
-  /** Where a relative path in a property starts from: the option `cwd` of `run`, or else the working directory. */
+  /** The base for relative paths in properties: the `cwd` option of `run`, or else the working directory. */
   readonly cwd: string;
   readonly #sources: readonly PropertySource[];
   readonly #usage = new PropertyUsage();
@@ -39,7 +39,7 @@ export class Environment {
     return this.find(name)?.value;
   }
 
-  /** A property with the place where it was set. */
+  /** A property together with its origin. */
   find(name: string): PropertyValue | undefined {
     return this.search({ names: [name] });
   }
@@ -64,7 +64,7 @@ export class Environment {
     return this.#sources;
   }
 
-  /** @internal Each place where a property may be, the one that wins first. */
+  /** @internal Every source and name to look up, in order of precedence. */
   places({ names, source }: Query): { source: PropertySource; name: string }[] {
     return (source ? [source] : this.#sources).flatMap((source) => names.map((name) => ({ source, name })));
   }
@@ -105,12 +105,15 @@ export class Environment {
     return lists;
   }
 
-  /** @internal `isCode` is for the text of a `@Value`, in which a name in capitals finds more than variables. */
+  /**
+   * @internal `isCode` marks a `@Value` expression, where an upper-case name may match any property, not only
+   * variables.
+   */
   expand(property: PropertyValue, isCode = false): PropertyValue {
     const value = expandPlaceholders(property, (name, holder) => {
       const found = this.matches({ names: [name] });
       if (!isVariableName(name) || (isCode && holder === property)) return found[0];
-      // In `db.url: ${DB_URL}` a variable is meant, and not the property itself.
+      // In `db.url: ${DB_URL}`, the placeholder means the environment variable, not the property itself.
       return found.find((each) => isVariableName(each.name));
     });
     return { ...property, value };

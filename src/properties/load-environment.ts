@@ -13,13 +13,13 @@ export interface EnvironmentOptions {
   args?: readonly string[];
   /** The environment variables; by default those of the process. */
   env?: Readonly<Record<string, string | undefined>>;
-  /** The folder that holds `application.yml`, `.env` and `config/`, and from which paths in properties start. */
+  /** The folder that holds `application.yml`, `.env` and `config/`, and the base for relative paths. */
   cwd?: string | URL;
   /** Defaults, which every other source overrides. */
   properties?: Properties;
 }
 
-/** Reads in two rounds: first what may choose the profiles, then what the profiles choose. */
+/** Loads in two passes: first the sources that can activate profiles, then the profile-specific documents. */
 export async function loadEnvironment(options: EnvironmentOptions): Promise<Environment> {
   const { args = process.argv.slice(2), env = process.env, cwd = process.cwd(), properties = {} } = options;
   const directory = existingFolder(cwd);

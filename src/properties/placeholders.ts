@@ -2,10 +2,12 @@ import { HaricotError } from '../errors/haricot-error.js';
 import type { PropertyValue } from './property-source.js';
 
 const MAX_DEPTH = 32;
-/** In characters read, however often. It bounds the result too, which holds nothing that was not read. */
+/** The limit on characters read, counting repeats. It also bounds the size of the result. */
 const MAX_WORK = 2_000_000;
 const WORK_PER_STEP = 50;
-/** What is surely a name. Anything else between `${` and `}` may be a piece of a password, and is never shown. */
+/**
+ * Matches text that is clearly a property name. Anything else in `${…}` may be part of a password, and is never shown.
+ */
 const NAME = /^([A-Z][A-Z_]+\d*|[a-z][a-zA-Z-]*(\.[a-zA-Z][\w-]*)+)$/;
 
 /** Finds a property, unexpanded, for a placeholder in the value of `holder`. */

@@ -1,11 +1,11 @@
-/** Tests an expression against the profiles that count. */
+/** Tests an expression against the profiles in effect. */
 export type ProfileMatcher = (profiles: readonly string[]) => boolean;
 
 export const PROFILE_SYNTAX = 'Join profiles with !, & and |, and use parentheses to mix & with |: a & (b | !c).';
 
 const MAX_TOKENS = 500;
 
-/** It becomes part of a file's name, so it can hold no slash. */
+/** A profile name becomes part of a file name, so it must not contain a slash. */
 export function isProfileName(name: string): boolean {
   return /^[\p{L}\p{N}_][\p{L}\p{N}_.+@-]*$/u.test(name);
 }

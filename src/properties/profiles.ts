@@ -5,7 +5,7 @@ import { invalidProperty } from './property-type.js';
 
 const ON_PROFILE = 'config.activate.on-profile';
 
-/** An environment of these sources, with the profiles that they ask for. */
+/** An environment of these sources, with the profiles that they activate. */
 export function environmentOf(sources: readonly PropertySource[]): Environment {
   const plain = new Environment(sources);
   const withGroups = (listed: readonly PropertyValue[], found = new Set<string>()): Set<string> => {
@@ -28,12 +28,12 @@ export function environmentOf(sources: readonly PropertySource[]): Environment {
   return new Environment(sources, [...active], [...withGroups(defaults)]);
 }
 
-/** Whether a document counts only under some profiles. */
+/** Whether a document applies only under some profiles. */
 export function isConditional(document: PropertySource): boolean {
   return Boolean(document.get(ON_PROFILE)?.value ?? document.get(`${ON_PROFILE}[0]`));
 }
 
-/** Whether a document counts under the profiles of this environment. */
+/** Whether a document applies under the profiles of this environment. */
 export function applies(document: PropertySource, environment: Environment): boolean {
   if (!isConditional(document)) return true;
   return environment
@@ -46,7 +46,9 @@ export function applies(document: PropertySource, environment: Environment): boo
     .includes(true);
 }
 
-/** The profiles are settled before such a document is read, so what it says of them could only be ignored. */
+/**
+ * Profiles are resolved before a profile-specific document is read, so its `profiles.*` settings could have no effect.
+ */
 export function assertChoosesNoProfiles(document: PropertySource): void {
   for (const name of ['profiles.active', 'profiles.include', 'profiles.default', 'profiles.group']) {
     const property = document.get(name) ?? document.below(name)[0]?.property;

@@ -2,7 +2,7 @@ import { invalidProperty } from './property-type.js';
 
 /** A property as one source gives it. */
 export interface PropertyValue {
-  /** As it was spelled there. */
+  /** The name as spelled in its source. */
   readonly name: string;
   readonly value: string;
   /** Where it was set, such as `application.yml:12` or `the command line`. */
@@ -24,7 +24,7 @@ function canonicalName(name: string): string {
     .replace(/^spring\./, '');
 }
 
-/** In `REMEMBER_ME_KEY` nothing tells a dot from a dash, so variables are compared with neither. */
+/** `REMEMBER_ME_KEY` does not distinguish dots from dashes, so variable names are compared without either. */
 export function variableName(name: string): string {
   return canonicalName(name.replace(/^spring_/i, '')).replaceAll('.', '');
 }
@@ -37,7 +37,7 @@ export function childName(parent: string, key: string): string {
   return parent === '' || key.startsWith('[') ? parent + key : `${parent}.${key}`;
 }
 
-/** The properties from one place. Of two with one name, the later counts. */
+/** The properties from one source. If a name is repeated, the last value wins. */
 export class PropertySource {
   private readonly byName = new Map<string, PropertyValue>();
   private byVariableName: Map<string, PropertyValue> | undefined;

@@ -38,7 +38,7 @@ export function isScalarType(type: unknown): type is ScalarType {
   return type === String || type === Number || type === Boolean || type === Duration;
 }
 
-/** It never repeats the value, which may be a secret under the wrong name. */
+/** The error for an invalid property. It never shows the value, which may be a secret under the wrong name. */
 export function invalidProperty(property: PropertyValue, expected: string, action: string): HaricotError {
   return new HaricotError('INVALID_PROPERTY', `the property ${property.name} is not ${expected}`, {
     details: [['Set in', property.origin]],

@@ -5,7 +5,7 @@ const MOVE =
   'Put those properties in application.yml, a profile file or .env, and name the folder with the option cwd.';
 const ON_PROFILE = 'Select the document with spring.config.activate.on-profile.';
 
-/** Boot's ways to choose files and documents that Haricot lacks. To ignore one is to run with the wrong settings. */
+/** Spring Boot directives that Haricot does not support. Ignoring one would run the app with the wrong settings. */
 const DIRECTIVES = {
   'spring.profiles': ON_PROFILE,
   'spring.config.activate.on-cloud-platform': ON_PROFILE,
@@ -15,7 +15,7 @@ const DIRECTIVES = {
   'spring.config.additional-location': MOVE,
 };
 
-/** Refuses those directives. Where one names only `optional:` files, it gives a warning to log. */
+/** Throws on an unsupported directive, or returns a warning if it names only `optional:` files. */
 export function checkSpringDirectives(source: PropertySource): string[] {
   return Object.entries(DIRECTIVES).flatMap(([name, action]) => {
     const items = source.below(name).filter(({ key }) => /^\[\d+]$/.test(key));

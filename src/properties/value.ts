@@ -17,7 +17,7 @@ export type ValueOf<T> = T extends readonly [infer Item]
     ? Primitive
     : Duration;
 
-/** Keeps its expression, so that a property is known to be wanted before a lazy bean is made. */
+/** Keeps its expression, so that a property counts as used before a lazy bean is created. */
 export class ValueDependency<T> extends Dependency<T> {
   constructor(
     readonly expression: string,

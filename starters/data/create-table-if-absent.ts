@@ -30,12 +30,12 @@ export async function createTableIfAbsent(
   }
 }
 
-/** Asks as a query would, so that views and PostgreSQL's whole search path count. */
+/** Probes with a query, so that views and PostgreSQL's whole search path are covered. */
 function exists(dataSource: DataSource, name: string): Promise<boolean> {
-  const ask = async (source: DataSource): Promise<void> =>
+  const probe = async (source: DataSource): Promise<void> =>
     void (await source.raw('select 1 from ?? where 1 = 0', [name]));
-  // On PostgreSQL a query that fails aborts its transaction, so inside the app's it gets a savepoint.
-  return (dataSource.isTransaction ? dataSource.transaction(ask) : ask(dataSource)).then(
+  // On PostgreSQL a query that fails aborts its transaction, so use a savepoint inside the app's.
+  return (dataSource.isTransaction ? dataSource.transaction(probe) : probe(dataSource)).then(
     () => true,
     () => false,
   );

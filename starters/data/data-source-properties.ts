@@ -7,15 +7,15 @@ export class DataSourceProperties {
   @Property({ alias: 'spring.datasource.url' })
   url?: string = undefined;
 
-  /** Takes the place of a user in the URL. */
+  /** Overrides the user in the URL. */
   @Property({ alias: 'spring.datasource.username' })
   username?: string = undefined;
 
-  /** Takes the place of a password in the URL. */
+  /** Overrides the password in the URL. */
   @Property({ alias: 'spring.datasource.password' })
   password?: string = undefined;
 
-  /** The most connections that are open at once. SQLite always has one. */
+  /** The maximum number of open connections. SQLite always has one. */
   @Property({ min: 1, alias: 'spring.datasource.hikari.maximum-pool-size' })
   maximumPoolSize = 10;
 
@@ -23,7 +23,7 @@ export class DataSourceProperties {
   @Property({ unit: 'ms', alias: 'spring.datasource.hikari.connection-timeout' })
   connectionTimeout = Duration.parse('5s');
 
-  /** How long a server may take to answer a query, before its connection is dropped. 0 is no limit. */
+  /** How long a server may take to respond to a query, before its connection is dropped. 0 is no limit. */
   @Property({ unit: 's', alias: 'spring.jdbc.template.query-timeout' })
   queryTimeout = Duration.parse('30s');
 }

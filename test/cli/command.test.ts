@@ -21,7 +21,7 @@ describe('the haricot command', function () {
     ['explain app.ts --profiles.active=dev', 'Properties for the app go after --'],
     ['explain nowhere.js', 'there is no file nowhere.js'],
   ]) {
-    it(`refuses \`haricot ${args}\``, async () => {
+    it(`rejects \`haricot ${args}\``, async () => {
       const { error, exitCode } = await command(args.split(' '));
       expect(error).to.include(message);
       expect(exitCode).to.equal(2);
@@ -39,7 +39,7 @@ describe('the haricot command', function () {
     expect(code).to.equal(2);
   });
 
-  it("keeps the app's output out of the answer, starts nothing, closes the beans, and ends despite timers", async () => {
+  it("keeps the app's output out of the result, starts nothing, closes the beans, and ends despite timers", async () => {
     const entry = write(
       'noisy.js',
       `import { defineBean, Lifecycle, run } from 'haricot';
@@ -66,7 +66,7 @@ describe('the haricot command', function () {
     expect(code).to.equal(2);
   });
 
-  it('paints on a terminal only, and obeys no escape in a name', () => {
+  it('uses colour on a terminal only, and escapes control characters in a name', () => {
     const red = (stream, env) => Terminal.of(stream, env).paint('red', 'a\x1b');
     expect(red({ isTTY: true }, {})).to.equal('\x1b[31ma\\u001b\x1b[39m');
     expect(red({ isTTY: true }, { NO_COLOR: '1' })).to.equal('a\\u001b');

@@ -62,7 +62,7 @@ describe('haricot explain', function () {
     expect(stdout).to.include('Skipped App.fake (clocks.ts:7)');
   });
 
-  it('passes properties on to the app, and says who wins and who uses it', async () => {
+  it('passes properties on to the app, and says which bean is chosen and what uses it', async () => {
     const { stdout, code } = await haricot('explain', 'clocks.ts', 'Clock', '--', '--profiles.active=dev');
     expect(code).to.equal(0);
     expect(stdout).to.include('App.fake wins among 3, as it is @Primary');

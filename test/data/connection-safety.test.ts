@@ -45,7 +45,7 @@ describe('a relative path in datasource.url', () => {
   useSqlite();
 
   for (const url of ['sqlite:absent/file', 'postgres://127.0.0.1/app?sslrootcert=absent/file']) {
-    it(`starts from run's cwd in ${url}`, async () => {
+    it(`is resolved against run's cwd in ${url}`, async () => {
       const { message } = await failureIn({}, [DataStarter], { properties: { 'datasource.url': url } });
       expect(message.replace(/haricot-properties-\w+/, 'cwd')).to.include(join('cwd', 'absent', 'file'));
     });

@@ -46,7 +46,7 @@ describe('DataSourceAutoConfiguration', () => {
       .run((_, log) => expect(log.join()).to.contain(url.slice('sqlite:'.length)));
   });
 
-  it('refuses a file that is no database, and a folder that does not exist', async () => {
+  it('rejects a file that is not a database, and a folder that does not exist', async () => {
     const url = await sqlite.newDatabase();
     expect((await at(`${url}/missing/app.db`).failure()).message).to.contain('folder exists');
     writeFileSync(url.slice('sqlite:'.length), 'These are notes, and no database. '.repeat(9));
@@ -63,7 +63,7 @@ describe('DataSourceAutoConfiguration', () => {
     'postgres://ada:s3cret%@127.0.0.1/db',
     'postgres://ada:s3cret@127.0.0.1/db?sslmode=maybe',
   ]) {
-    it(`refuses the URL "${url}" without quoting it`, async () => {
+    it(`rejects the URL "${url}" without quoting it`, async () => {
       const failure = await at(url).failure();
       expect(failure.message).to.contain('datasource.url ');
       expect(inspect(failure, { depth: 9 })).not.to.contain('s3cret');
@@ -71,7 +71,7 @@ describe('DataSourceAutoConfiguration', () => {
   }
 
   for (const scheme of ['postgres', 'mysql']) {
-    it(`gives up on a ${scheme} server that is silent or gone`, async () => {
+    it(`gives up on a ${scheme} server that is unresponsive or down`, async () => {
       const server = createServer((socket) => socket.resume().on('error', () => {})).listen(0, '127.0.0.1');
       await once(server, 'listening');
       const address = `127.0.0.1:${server.address().port}/db`;
@@ -104,7 +104,7 @@ describe('DataSourceAutoConfiguration', () => {
         }
       });
 
-      it("makes a table inside the app's transaction, as in a migration", async () => {
+      it("creates a table inside the app's transaction, as in a migration", async () => {
         const sql = await open(await server.newDatabase());
         await sql.transaction(async (transaction) => {
           for (const body of ['first', 'second']) {
@@ -115,7 +115,7 @@ describe('DataSourceAutoConfiguration', () => {
         expect(await sql('notes').pluck('body')).to.have.members(['first', 'second']);
       });
 
-      it('reports a table that cannot be made', async () => {
+      it('reports a table that cannot be created', async () => {
         const sql = await open(await server.newDatabase());
         const failure = await failureOf(() => createTableIfAbsent(sql, 'bad', (table) => table.specificType('a', '(')));
         expect(failure.message).to.match(/syntax/i);
@@ -130,7 +130,7 @@ describe('DataSourceAutoConfiguration', () => {
     describe(`with a ${name} server`, () => {
       const server = useServer();
 
-      it('drops a connection that does not answer, and opens another', async () => {
+      it('drops a connection that does not respond, and opens another', async () => {
         const sql = await open(await server.newDatabase(), { 'datasource.query-timeout': '1s' });
         expect((await failureOf(() => sql.raw(sleep))).message).to.contain('datasource.query-timeout');
         expect(await sql.select(sql.raw('1 as one'))).to.deep.equal([{ one: 1 }]);
@@ -150,7 +150,7 @@ describe('DataSourceAutoConfiguration', () => {
         });
       });
 
-      it('never does without TLS that the URL asks for', async () => {
+      it('never falls back to plain text when the URL asks for TLS', async () => {
         const url = (await server.newDatabase()).replace('127.0.0.1', 'localhost');
         const failure = await at(`${url}?sslmode=verify-full`).failure();
         expect(failure.message).to.match(/SSL|secure|certificate/);

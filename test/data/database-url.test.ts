@@ -5,7 +5,7 @@ import { parseDatabaseUrl } from '../../starters/data/url/database-url.js';
 const RUNS = { seed: 3986, numRuns: 500 };
 
 describe('a database URL', () => {
-  it('gives back any user, password and database that were percent-encoded', () => {
+  it('round-trips any user, password and database that were percent-encoded', () => {
     const name = fc.string({ unit: 'grapheme', minLength: 1 }).filter((text) => !/^\.\.?$/.test(text));
     const readsBack = fc.property(name, name, name, (user, password, database) => {
       const [u, p, d] = [user, password, database].map(encodeURIComponent);
@@ -14,7 +14,7 @@ describe('a database URL', () => {
     fc.assert(readsBack, RUNS);
   });
 
-  it('is read, or refused without being quoted', () => {
+  it('is parsed, or rejected without being quoted', () => {
     const start = fc.constantFrom('postgres://', 'jdbc:mysql://', 'mariadb:', 'sqlite:', 'constructor:', '');
     const word = fc.constantFrom(...':/@?#%[],;=& ', 'hunter2', 'db', '5432', '::1', '%ff', 'password=');
     const readsOrRefuses = fc.property(start, fc.array(word), (scheme, words) => {

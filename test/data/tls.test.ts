@@ -53,7 +53,7 @@ const SERVERS = {
     url: () => `postgres://app@localhost:${postgres.port}/postgres?`,
     urlByAnotherName: () => `postgres://app@127.0.0.1:${postgres.port}/postgres?`,
     isEncrypted: async (db) => (await db('pg_stat_ssl').whereRaw('pid = pg_backend_pid()').first()).ssl,
-    /** A URL, and a query that works only for a client who has shown a certificate. */
+    /** A URL, and a query that works only for a client who has presented a certificate. */
     forClients: async () => ({
       url: `postgres://app@localhost:${postgres.port}/postgres?`,
       sql: "select 1 / count(*) from pg_stat_ssl where pid = pg_backend_pid() and client_dn = '/CN=app'",
@@ -106,12 +106,12 @@ for (const [name, { server, url, urlByAnotherName, isEncrypted, forClients, slee
     });
 
     for (const query of ['ssl=true', 'sslrootcert=system', 'sslmode=verify-ca', 'verifyServerCertificate=true']) {
-      it(`refuses an issuer that Node does not know for ${query}`, async () => {
+      it(`rejects an issuer that Node does not trust for ${query}`, async () => {
         expect(await refusalOf(url() + query)).to.match(/self-signed certificate/);
       });
     }
 
-    it("shows the client's certificate on each connection", async () => {
+    it("presents the client's certificate on each connection", async () => {
       const { url: address, sql } = await forClients(await open(url()));
       const ask = async (query: string) => {
         const db = await open(address + query);
@@ -121,9 +121,9 @@ for (const [name, { server, url, urlByAnotherName, isEncrypted, forClients, slee
       expect((await failureOf(() => ask(trusting('ca')))).message).to.match(/Access denied|division by zero/);
     });
 
-    it('drops a connection that does not answer, and opens another', async () => {
+    it('drops a connection that does not respond, and opens another', async () => {
       const db = await open(url() + trusting('ca'), { 'datasource.query-timeout': '500ms' });
-      expect((await failureOf(() => db.raw(sleep))).message).to.include('did not answer');
+      expect((await failureOf(() => db.raw(sleep))).message).to.include('did not respond');
       expect(await isEncrypted(db)).to.equal(true);
     });
   });

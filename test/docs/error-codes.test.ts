@@ -6,7 +6,7 @@ const matches = (text: string, pattern: RegExp) => [...text.matchAll(pattern)].m
 
 describe('the error codes', () => {
   it('of the source are all in the manual', () => {
-    // The second name is that of the function through which the SQL stores make theirs.
+    // The second name is that of the function through which the SQL stores create theirs.
     const codes = new Set(SOURCES.flatMap((text) => matches(text, /\b(?:HaricotError|failure)\(\s*'(\w+)'/g)));
     expect([...codes]).to.include.members(['NO_SUCH_BEAN', 'PORT_IN_USE', 'MISSING_TABLE', 'INVALID_COMMAND']);
     expect([...codes].filter((code) => !PAGES.some(({ text }) => text.includes(`\`${code}\``)))).to.deep.equal([]);

@@ -6,7 +6,7 @@ import { PAGES, read } from './manual.js';
 
 const withoutBlocks = (text: string) => text.replace(/^ *```[^]*?^ *```$/gm, '');
 
-/** As GitHub makes them of headings. */
+/** The anchors that GitHub generates from headings. */
 const anchorsIn = (text: string) =>
   [...withoutBlocks(text).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
     title
@@ -45,7 +45,7 @@ describe("the manual's links", () => {
 });
 
 describe("the manual's `npm start` lines", () => {
-  it('name samples that exist, but for the one that the tutorial writes', () => {
+  it('name samples that exist, except the one that the tutorial writes', () => {
     const names = PAGES.flatMap(({ text }) => [...text.matchAll(/npm start -- (\w[\w-]*)/g)].map(([, name]) => name));
     const missing = names.filter((name) => !existsSync(join(root, 'samples', name, 'app.ts')));
     expect(missing).to.deep.equal(['my-app']);

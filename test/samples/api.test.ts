@@ -57,7 +57,7 @@ describe('the sample api', function () {
     });
   }
 
-  it('refuses a wrong password and an unknown address alike', async () => {
+  it('rejects a wrong password and an unknown address alike', async () => {
     for (const changes of [{ password: 'wrong' }, { email: 'eve@example.com' }, { email: {} }])
       expect(await login(browser(), 'ada', changes)).to.deep.equal([401, { error: 'bad_credentials' }]);
   });
@@ -70,7 +70,7 @@ describe('the sample api', function () {
     expect(png).not.to.include(answers.get(id));
   });
 
-  it('refuses a captcha that is missing, wrong, used or expired', async () => {
+  it('rejects a captcha that is missing, wrong, used or expired', async () => {
     const client = browser();
     const [used, missed] = [await solved(client), await solved(client)];
     expect((await login(client, 'ada', used))[0]).to.equal(200);
@@ -99,7 +99,7 @@ describe('the sample api', function () {
     for (const client of others) expect((await client.get('/api/me')).status).to.equal(200);
   });
 
-  it('answers the preflight of its front end only', async () => {
+  it('allows the preflight request of its front end only', async () => {
     const preflight = (origin) =>
       browser().request('OPTIONS', '/api/login', { headers: { origin, 'access-control-request-method': 'POST' } });
     const { headers } = await preflight('http://localhost:5173');

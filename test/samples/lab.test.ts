@@ -39,7 +39,7 @@ describe('the lab', function () {
     expect(url).to.match(/^http:\/\/127\.0\.0\.1:/);
   });
 
-  it('refuses a foreign Host or Origin', async () => {
+  it('rejects a foreign Host or Origin', async () => {
     const statusWith = (headers) =>
       new Promise((resolve, reject) => {
         request(url, { headers }, (response) => resolve(response.resume().statusCode))
@@ -64,7 +64,7 @@ describe('the lab', function () {
     expect(await post('/experiments/none/logins', { username: 'a', password: 'b' })).to.include({ status: 404 });
   });
 
-  it('marks the rows that came and went, in place', () => {
+  it('marks added and removed rows, in place', () => {
     const rows = (letters) => [...letters].map((text) => ({ text }));
     const marked = markChanges(rows('abcd'), rows('axcde')).map(({ text, change }) => `${text} ${change ?? ''}`.trim());
     expect(marked).to.deep.equal(['a', 'b removed', 'x added', 'c', 'd', 'e added']);

@@ -11,7 +11,7 @@ describe('the sample sqlite-users', function () {
   const sqlite = useSqlite();
   const start = useSample('sqlite-users');
 
-  it('refuses bad forms with a reason, and gives a contested name to one visitor', async () => {
+  it('rejects invalid forms with a reason, and gives a contested name to one visitor', async () => {
     const url = await start(`--datasource.url=${await sqlite.newDatabase()}`).url();
     async function signUp(form) {
       const browser = new Browser(url);

@@ -5,7 +5,7 @@ import { useSample } from './use-sample.js';
 describe('the sample throttling', () => {
   const start = useSample('throttling');
 
-  it('refuses the right password after three wrong ones', async () => {
+  it('rejects the right password after three wrong ones', async () => {
     const browser = new Browser(await start().url());
     for (let n = 0; n < 3; n++) expect(await browser.login('ada', 'wrong')).to.include({ location: '/login?error' });
     expect(await browser.get('/', { basic: 'ada:secret' })).to.include({ status: 429 });

@@ -9,7 +9,7 @@ let scale = 1;
 export const shownView = () => canvas.querySelector('[data-view]:not([hidden])');
 const shownSvg = () => shownView().querySelector('svg');
 
-/** Zooms, and keeps still the point of the canvas that is given: by default, its middle. */
+/** Zooms around a fixed point of the canvas: by default, its centre. */
 function zoomTo(wanted, x = canvas.clientWidth / 2, y = canvas.clientHeight / 2) {
   const svg = shownSvg();
   const next = Math.min(2, Math.max(0.05, wanted));
@@ -26,7 +26,7 @@ function scaleToFit() {
   return Math.min(1.25, canvas.clientWidth / width, canvas.clientHeight / height);
 }
 
-/** Scrolls the canvas, and not the page, so that a node is in sight. */
+/** Scrolls the canvas, and not the page, so that a node is visible. */
 export function reveal(node) {
   if (scale < READABLE_SCALE) zoomTo(READABLE_SCALE);
   const [box, frame] = [node.getBoundingClientRect(), canvas.getBoundingClientRect()];
@@ -39,7 +39,7 @@ export function reveal(node) {
 export function showView(name) {
   for (const view of canvas.children) view.hidden = view.dataset.view !== name;
   for (const button of document.querySelectorAll('[data-show]')) button.ariaPressed = button.dataset.show === name;
-  // What is too tall to be read whole is read by scrolling down, at the canvas's width.
+  // A drawing that is too tall to be legible when fitted is scaled to the canvas's width, and scrolls.
   const scaleToWidth = Math.min(1, (canvas.clientWidth - SCROLLBAR) / shownSvg().viewBox.baseVal.width);
   zoomTo(scaleToFit() >= READABLE_SCALE ? scaleToFit() : Math.max(READABLE_SCALE, scaleToWidth));
   canvas.scrollTo(0, 0);

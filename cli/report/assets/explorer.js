@@ -1,5 +1,5 @@
 /* global canvas, document, location, makeTabStop, reveal, shownView, showView, window */
-// Selects and searches. The selection is kept in the address, so the back button and links to a bean work.
+// Selects and searches. The selection is kept in the URL, so the back button and links to a bean work.
 
 const byId = (id) => document.getElementById(id);
 const search = byId('search');
@@ -40,7 +40,7 @@ function select(id) {
   reveal(nodeOf(id));
 }
 
-function followAddress() {
+function followHash() {
   const id = /^#bean-(\d+)$/.exec(location.hash)?.[1];
   if (!byId(`about-${id}`)) return select(undefined);
   const cameFromGraph = canvas.contains(document.activeElement);
@@ -96,11 +96,11 @@ document.addEventListener('keydown', (event) => {
   }
 });
 
-// A link to the address that the page already has raises no `hashchange`.
+// A link to the current URL fires no `hashchange`.
 document.addEventListener('click', (event) => {
-  if (event.target.closest('a')?.getAttribute('href') === location.hash) followAddress();
+  if (event.target.closest('a')?.getAttribute('href') === location.hash) followHash();
 });
-window.addEventListener('hashchange', followAddress);
+window.addEventListener('hashchange', followHash);
 
 showView('overview');
-followAddress();
+followHash();

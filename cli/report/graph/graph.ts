@@ -17,12 +17,12 @@ export function wholeGraph(beans: BeanIndex): Graph {
   return { beans: beans.all, edges: beans.all.flatMap((bean) => edgesFrom(bean, beans)) };
 }
 
-/** The app's beans, what they touch, what backed off, and the beans that the starters' sections name. */
+/** The app's beans, their direct neighbours, what backed off, and the beans that the starters' sections name. */
 export function overviewGraph(beans: BeanIndex, sections: Section[]): Graph {
   const whole = wholeGraph(beans);
   const isOwn = (id: number): boolean => beans.get(id)?.origin === 'app';
   const isLeftOut = (id: number): boolean => !beans.get(id)?.included;
-  // A configuration matters here only where it took its beans down with it.
+  // A configuration is shown only if it was skipped, and its beans with it.
   const edges = whole.edges.filter(({ kind, to }) => kind !== 'declared' || isLeftOut(to));
 
   const shown = new Set(sections.flatMap(({ nodes }) => nodes.flatMap(beansNamedIn)));
@@ -39,7 +39,7 @@ export function overviewGraph(beans: BeanIndex, sections: Section[]): Graph {
   };
 }
 
-/** Splits a graph into the parts that no edge joins. */
+/** Splits a graph into its connected components. */
 export function componentsOf({ beans, edges }: Graph): Graph[] {
   const neighbours = new Map(beans.map(({ id }) => [id, [] as number[]]));
   for (const { from, to } of edges) {

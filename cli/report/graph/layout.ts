@@ -13,7 +13,7 @@ export interface Layout {
 const GAP = 30;
 const PAGE_WIDTH = 960;
 const PAGE_HEIGHT = 600;
-// Past these sizes layers are a tangle to read, and the time to find them grows from moments to minutes.
+// Above these sizes a layered layout is unreadable, and takes minutes to compute.
 const MAX_LAYERED_BEANS = 100;
 const MAX_LAYERED_EDGES = 180;
 

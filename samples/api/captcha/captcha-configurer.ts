@@ -8,11 +8,11 @@ import {
   type FilterChain,
   type HttpSecurity,
 } from 'haricot/security';
-import { refuse } from '../json-answers.js';
+import { jsonError } from '../json-answers.js';
 import { drawCaptcha } from './captcha-image.js';
 import { Captchas } from './captchas.js';
 
-/** Hands out captchas, and lets a login through only with the answer to one. */
+/** Issues captchas, and lets a login through only with a solved one. */
 export class CaptchaConfigurer extends AbstractHttpConfigurer {
   private imagePath = '/captcha';
   private loginPath = '/login';
@@ -40,7 +40,7 @@ export class CaptchaConfigurer extends AbstractHttpConfigurer {
       if (!login.matches(req)) return chain();
       const id = (await getParameter(req, 'captchaId')) ?? '';
       const answer = (await getParameter(req, 'captcha')) ?? '';
-      return captchas.redeem(id, answer.trim()) ? chain() : refuse(401, 'bad_captcha')(req, res);
+      return captchas.redeem(id, answer.trim()) ? chain() : jsonError(401, 'bad_captcha')(req, res);
     }
 
     http.addFilterBefore({ name: 'CaptchaFilter', doFilter }, UsernamePasswordAuthenticationFilter);

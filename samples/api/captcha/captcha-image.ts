@@ -21,7 +21,7 @@ const STROKES = [
 
 const between = (low: number, high: number): number => low + Math.random() * (high - low);
 
-/** Draws digits as a PNG: tilted, bent and crossed out. It slows a script down, and is no match for a trained model. */
+/** Draws digits as a PNG: tilted, bent and crossed out. It slows a script down, but does not stop a trained model. */
 export function drawCaptcha(digits: string): Buffer {
   const pixels = Uint8Array.from({ length: WIDTH * HEIGHT }, () => between(200, 255));
   [...digits].forEach((digit, index) => {

@@ -1,10 +1,10 @@
-/** Gets from the lab's server, or posts the body to it. Rejects with a message that is fit to show. */
+/** Sends a GET to the lab's server, or a POST if there is a body. Rejects with a message for the user. */
 export async function ask(path, body) {
   const post = { method: 'POST', headers: { 'Content-Type': 'application/json', Accept: 'application/json' } };
   const response = await fetch(path, body && { ...post, body: JSON.stringify(body) }).catch(() => {
-    throw new Error('The lab does not answer. Start it again with: npm start -- lab');
+    throw new Error('The lab is not responding. Start it again with: npm start -- lab');
   });
-  const answer = await response.json();
-  if (!response.ok) throw new Error(answer.message ?? 'The lab failed. Its terminal has the cause.');
-  return answer;
+  const json = await response.json();
+  if (!response.ok) throw new Error(json.message ?? 'The lab failed. Its terminal has the cause.');
+  return json;
 }

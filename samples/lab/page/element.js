@@ -2,11 +2,11 @@
 
 export const find = (selector) => document.querySelector(selector);
 
-/** Makes an element. A child that is a string becomes a text node, so nothing on the page is ever parsed as HTML. */
+/** Creates an element. A child that is a string becomes a text node, so nothing on the page is ever parsed as HTML. */
 export function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children.flat().filter(Boolean));
-  return made;
+  const node = Object.assign(document.createElement(tag), properties);
+  node.append(...children.flat().filter(Boolean));
+  return node;
 }
 
 export const span = (className, ...children) => element('span', { className }, ...children);

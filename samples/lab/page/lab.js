@@ -10,7 +10,7 @@ let shown;
 let starts = 0;
 
 try {
-  // The address holds the ticks, so that a combination can be reloaded and linked to.
+  // The URL holds the ticks, so that a combination can be reloaded and linked to.
   const ticked = location.hash.slice(1).split(',');
   boxes = (await ask('switches')).map((each) => addSwitch(each, ticked.includes(each.id)));
   await restart();

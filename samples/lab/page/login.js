@@ -25,7 +25,7 @@ export function offerLogin({ id, accounts, failure }) {
   find('#login fieldset').disabled = Boolean(failure);
   fill(accounts[0]);
   find('#accounts').replaceChildren(...(accounts.length > 1 ? accounts.map(accountButton) : []));
-  show('', failure ? 'An app that did not start takes no login.' : '');
+  show('', failure ? 'The app did not start, so you cannot log in.' : '');
 }
 
 function fill(account) {
@@ -53,10 +53,10 @@ function showTrace({ request, caller, chains, login, answer }) {
     [
       step({ kind: 'request', name: `${request.method} ${request.path}`, outcome: `passes ${passed.join(', ')}` }),
       ...deciding.map(({ name, note, outcome }) =>
-        step({ kind: 'filter', name, outcome: note ?? (outcome === 'answered' ? 'takes the request' : outcome) }),
+        step({ kind: 'filter', name, outcome: note ?? (outcome === 'answered' ? 'handles the request' : outcome) }),
       ),
       ...login.map((each) => step({ ...each, depth: each.depth + 1 })),
-      step({ kind: 'answer', name: [answer.status, answer.location].join(' '), outcome: answer.summary, ok }),
+      step({ kind: 'response', name: [answer.status, answer.location].join(' '), outcome: answer.summary, ok }),
     ],
   );
 }

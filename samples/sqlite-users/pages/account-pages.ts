@@ -7,9 +7,9 @@ import { notice, page } from './layout.js';
 
 const NEW_PASSWORD = { name: 'password', autocomplete: 'new-password', hint: 'From 8 to 72 characters.' } as const;
 
-// A disabled account is refused whatever the password, so a message of its own would tell anyone that it is disabled.
-const REFUSED = 'Wrong username or password, or the account is disabled.';
-const FAILURES: Record<string, string> = { BadCredentialsException: REFUSED, DisabledException: REFUSED };
+// A disabled account fails whatever the password, so a separate message would reveal its status to anyone.
+const LOGIN_FAILED = 'Wrong username or password, or the account is disabled.';
+const FAILURES: Record<string, string> = { BadCredentialsException: LOGIN_FAILED, DisabledException: LOGIN_FAILED };
 
 export function loginPage(req: Request): string {
   const failure = 'error' in req.query && lastAuthenticationFailure(req);

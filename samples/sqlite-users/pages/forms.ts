@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { html, type Html } from './html.js';
 
-/** The chain refuses a POST without the CSRF token, so every form gets it here. */
+/** The chain rejects a POST without the CSRF token, so every form gets it here. */
 export function form(req: Request, action: string, ...content: Html[]): Html {
   return html`<form method="post" action="${action}">
     <input type="hidden" name="_csrf" value="${req.csrfToken()}" />${content}
@@ -17,7 +17,7 @@ interface Field {
   problem?: string;
 }
 
-/** A labelled input. A problem takes the place of the hint, and draws the focus. */
+/** A labelled input. An error replaces the hint, and focuses the field. */
 export function field({ name, label, autocomplete, value, hint, problem }: Field): Html {
   const note = problem ?? hint;
   return html`<div class="field">

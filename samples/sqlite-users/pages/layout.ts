@@ -38,7 +38,7 @@ export function notice(req: Request, messages: Record<string, string>): Html | u
   return key === undefined ? undefined : html`<p role="status">${messages[key]}</p>`;
 }
 
-/** It has no menu, whose form needs the session: that may be the very thing that failed. */
+/** An error page has no menu, because the menu's form needs the session, which may be what failed. */
 export function errorPage(title: string, advice: string): string {
   return page(
     title,

@@ -14,7 +14,7 @@ export function readDotenv(directory: string): PropertySource {
   return variablesSource(parseDotenv(readText(directory, file) ?? '', file));
 }
 
-/** The documents of every file with this name, such as `application-dev`. The one that wins comes first. */
+/** The documents of every file with this name, such as `application-dev`. Highest precedence comes first. */
 export async function readDocuments(directory: string, name: string): Promise<PropertySource[]> {
   const sources: PropertySource[] = [];
   for (const folder of FOLDERS) {

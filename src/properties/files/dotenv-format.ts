@@ -3,7 +3,7 @@ import { invalidFile, locator } from './file-failure.js';
 
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', '"': '"', '\\': '\\' };
 
-/** `NAME=value` lines. Node's own parser gives no lines, and cuts a password at its first `#`. */
+/** `NAME=value` lines. Node's own parser reports no line numbers, and truncates a password at its first `#`. */
 export function parseDotenv(text: string, file: string): PropertyValue[] {
   const locate = locator(file, text);
   const values: PropertyValue[] = [];
@@ -19,7 +19,7 @@ export function parseDotenv(text: string, file: string): PropertyValue[] {
     if (take(/\s+|#[^\n]*/y)) continue;
     const origin = locate(offset);
     const name = take(/(?:export[ \t]+)?([\w.-]+)[^\S\n]*=/y)?.[1];
-    if (!name) throw invalidFile(origin, 'is not NAME=value', 'Write it so, or start the line with # for a comment.');
+    if (!name) throw invalidFile(origin, 'is not NAME=value', 'Use that form, or start the line with # for a comment.');
     if (!take(/[^\S\n]*(?=["'`])/y)) {
       values.push({
         name,

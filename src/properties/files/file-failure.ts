@@ -1,11 +1,11 @@
 import { HaricotError } from '../../errors/haricot-error.js';
 
-/** A file that cannot be used. Neither text may quote the file, which holds secrets. */
+/** The error for an invalid file. `problem` and `action` must not quote the file, which may hold secrets. */
 export function invalidFile(origin: string, problem: string, action: string): HaricotError {
   return new HaricotError('INVALID_PROPERTY_FILE', `${origin} ${problem}`, { action });
 }
 
-/** Gives `file:line` for an offset in the file's text. */
+/** Returns a function that maps an offset in the text to `file:line`. */
 export function locator(file: string, text: string): (offset: number) => string {
   const breaks = Array.from(text.matchAll(/\n/g), ({ index }) => index);
   return (offset) => {

@@ -2,7 +2,7 @@ import type { PropertyValue } from '../property-source.js';
 import { invalidFile, locator } from './file-failure.js';
 import { EntryCount, flatten, MAX_DEPTH, repeatedKey, tooDeep, type TreeNode } from './property-tree.js';
 
-/** `JSON.parse` would lose the lines, turn `1.10` into `1.1`, and quote the file in its errors. */
+/** `JSON.parse` would lose the line numbers, turn `1.10` into `1.1`, and quote the file in its errors. */
 export function parseJson(text: string, file: string): PropertyValue[][] {
   const locate = locator(file, text);
   const blanks = /\s*/y;
@@ -16,7 +16,7 @@ export function parseJson(text: string, file: string): PropertyValue[][] {
     return found;
   };
   const expected = (what: string): never => {
-    const action = 'JSON wants "double quotes" and \\\\ for a backslash. It has no comments and no final commas.';
+    const action = 'JSON requires "double quotes" and \\\\ for a backslash. It has no comments and no trailing commas.';
     throw invalidFile(locate(offset), `is not valid JSON (expected ${what})`, action);
   };
   const string = (): string | undefined => {

@@ -5,7 +5,7 @@ import { invalidFile } from './file-failure.js';
 const ESCAPES: Record<string, string> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 const ENTRY = /^((?:\\.|[^\\=:\s])*)\s*[=:]?\s*(.*)$/s;
 
-/** Java's format, with `#---` between documents. Unlike Java, it drops the blanks that end a line unless escaped. */
+/** Java's format, with `#---` between documents. Unlike Java, it drops trailing whitespace unless escaped. */
 export function parseProperties(text: string, file: string): PropertyValue[][] {
   const documents: PropertyValue[][] = [[]];
   const lines = text.split('\n');
@@ -33,7 +33,10 @@ export function parseProperties(text: string, file: string): PropertyValue[][] {
   return documents;
 }
 
-/** Boot takes it for part of the comment. A wrong guess would give one profile's properties to another. */
+/**
+ * Spring Boot treats such a `#---` as part of the comment. A wrong guess would give one profile's properties to
+ * another.
+ */
 function unclearSeparator(origin: string): HaricotError {
   return invalidFile(
     origin,

@@ -2,7 +2,7 @@ import type { HaricotError } from '../../errors/haricot-error.js';
 import { childName, type PropertyValue } from '../property-source.js';
 import { invalidFile } from './file-failure.js';
 
-/** What YAML and JSON are read into. Scalars stay text, as typed. Through an alias, a node has several parents. */
+/** A node of parsed YAML or JSON. Scalars stay text, as typed. Through an alias, a node has several parents. */
 export interface TreeNode {
   readonly content: string | TreeNode[] | Map<string, TreeNode>;
   readonly origin: string;
@@ -12,7 +12,7 @@ export const MAX_DEPTH = 64;
 const MAX_ENTRIES = 100_000;
 const MAX_NAME_LENGTH = 1000;
 
-/** Counts the entries of one file, as aliases can make a billion of them from ten lines. */
+/** Counts the entries of one file, as aliases can expand ten lines into a billion entries. */
 export class EntryCount {
   private count = 0;
 

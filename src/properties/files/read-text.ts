@@ -4,7 +4,7 @@ import { invalidFile, locator } from './file-failure.js';
 
 const MAX_BYTES = 1024 * 1024;
 
-/** The names in a folder. One that is missing or cannot be listed has none. */
+/** Lists a folder. A missing or unreadable folder counts as empty. */
 export function namesIn(folder: string): string[] {
   try {
     return readdirSync(folder);
@@ -42,12 +42,12 @@ function attempt<T>(file: string, access: () => T): T | undefined {
   }
 }
 
-/** A code page is never guessed: a wrong guess would change a password in silence. */
+/** A code page is never guessed: a wrong guess would silently change a password. */
 function decode(bytes: Buffer, file: string): string {
   const text = new TextDecoder(encodingOf(bytes))
     .decode(bytes)
     .replace(/\r\r?\n|\r/g, '\n')
-    // Files that were joined keep their byte-order marks.
+    // Concatenated files keep their byte-order marks.
     .replace(/^\ufeff+/gm, '');
   const damaged = text.search(/[\0\ufffd]/);
   if (damaged < 0) return text;

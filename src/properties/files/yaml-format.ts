@@ -8,7 +8,7 @@ const QUOTE = "If a value starts with one of { [ ! & * @ ` % | > or holds ': ', 
 const NULL = /^(~|null|Null|NULL)$/;
 const PLAIN_TAG = /^!!(str|int|float|bool|null|seq|map)$/;
 
-/** The properties of each document. The parser's events are used, as they have the places and the text as typed. */
+/** The properties of each document. The parser's events are used, as they have the positions and the text as typed. */
 export async function parseYaml(text: string, file: string): Promise<PropertyValue[][]> {
   const yaml = await import('js-yaml');
   let events: Yaml.Event[];
@@ -36,7 +36,7 @@ class YamlReader {
   private readonly anchors = new Map<string, TreeNode>();
   private readonly entries = new EntryCount();
   private next = 0;
-  /** Where the last thing that has a place began or ended. An empty value has none of its own. */
+  /** The last known position in the text. An empty value has no position of its own. */
   private offset = 0;
 
   constructor(
@@ -66,13 +66,13 @@ class YamlReader {
     const event = this.events[this.next++] as Exclude<Yaml.Event, Yaml.DocumentEvent | Yaml.PopEvent>;
     const anchor = event.anchorStart < 0 ? undefined : this.text.slice(event.anchorStart, event.anchorEnd);
     if (event.type === ALIAS) {
-      return this.anchors.get(anchor!) ?? this.refuse('has an alias (*) of no anchor before it', event.anchorStart);
+      return this.anchors.get(anchor!) ?? this.fail('has an alias (*) with no anchor before it', event.anchorStart);
     }
     if (event.tagStart >= 0 && !PLAIN_TAG.test(this.text.slice(event.tagStart, event.tagEnd))) {
-      this.refuse('has a value that starts with !, which YAML reads as a tag', event.tagStart);
+      this.fail('has a value that starts with !, which YAML reads as a tag', event.tagStart);
     }
     const start = event.type === SCALAR ? event.valueStart : event.start;
-    if (anchor && start < 0) this.refuse('has an anchor (&) with no value', event.anchorStart);
+    if (anchor && start < 0) this.fail('has an anchor (&) with no value', event.anchorStart);
     const origin = this.locate((this.offset = Math.max(this.offset, start)));
     const content = event.type === SCALAR ? this.scalar(event) : event.type === SEQUENCE ? this.list() : this.map();
     if (anchor) this.anchors.set(anchor, { content, origin });
@@ -103,22 +103,22 @@ class YamlReader {
       const hasColon = /^["']?\s*:/.test(this.text.slice(this.offset, this.offset + 200));
       const { content } = this.node();
       // `{noop}` and `{{secret}}` are valid YAML, but no one means them as maps.
-      if (typeof key !== 'string' || (content === '' && !hasColon))
-        this.refuse('has braces that hold no "name: value"');
+      if (typeof key !== 'string' || (content === '' && !hasColon)) this.fail('has braces that hold no "name: value"');
       if (own.has(key)) throw repeatedKey(origin, own.get(key)!);
       own.set(key, { content, origin });
     }
     const merge = own.get('<<');
     own.delete('<<');
     for (const { content } of !merge ? [] : Array.isArray(merge.content) ? merge.content : [merge]) {
-      if (!(content instanceof Map)) throw invalidFile(merge!.origin, 'merges what is no map', 'Write <<: *anchor.');
+      if (!(content instanceof Map))
+        throw invalidFile(merge!.origin, 'merges a value that is not a map', 'Write <<: *anchor.');
       this.entries.add(content.size, merge!.origin);
       for (const [key, node] of content) if (!own.has(key)) own.set(key, node);
     }
     return own;
   }
 
-  private refuse(problem: string, offset = this.offset): never {
+  private fail(problem: string, offset = this.offset): never {
     throw invalidFile(this.locate(offset), problem, QUOTE);
   }
 }

@@ -8,6 +8,6 @@ export interface ConnectionPlan {
   /** What to check when it cannot be reached. */
   readonly advice: string;
   readonly warnings: readonly string[];
-  /** Taken out of the driver's message when it cannot connect. */
+  /** Masked in the driver's message if the connection fails. */
   readonly password?: string;
 }

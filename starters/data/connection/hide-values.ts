@@ -1,10 +1,10 @@
-/** Where drivers repeat the statement with its values, or the row that was refused. */
+/** Error fields in which drivers repeat the statement's values, or the rejected row. */
 const FIELDS_WITH_VALUES = ['sql', 'sqlMessage', 'detail', 'where', 'internalQuery'];
 
-/** MySQL cuts long values short, so these are found by their place. */
+/** MySQL truncates long values, so they are matched by their position in the message. */
 const MYSQL_QUOTES = /(?<=Duplicate entry |value: | near )'.*'(?= for | at line |$)/s;
 
-/** Takes the values of a failed query, which may be hashes or session ids, out of its error. The SQL stays. */
+/** Removes a failed query's values, which may be hashes or session ids, from its error. The SQL is kept. */
 export function hideValues(error: Error, { bindings }: { bindings?: unknown }): void {
   const values = (Array.isArray(bindings) ? bindings : []).filter((value) => typeof value === 'string');
   const frames = error.stack?.split('\n').filter((line) => line.startsWith('    at ')) ?? [];

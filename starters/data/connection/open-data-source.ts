@@ -8,7 +8,7 @@ import { hideValues } from './hide-values.js';
 import { serverPlan } from './server-plan.js';
 import { sqlitePlan } from './sqlite-plan.js';
 
-/** Makes the pool, and proves that it can reach its database. */
+/** Creates the pool, and verifies that it can connect. */
 export async function openDataSource(
   properties: DataSourceProperties,
   cwd: string,
@@ -16,7 +16,7 @@ export async function openDataSource(
 ): Promise<DataSource> {
   const url = parseDatabaseUrl(properties.url);
   if (properties.connectionTimeout.millis <= 0) {
-    throw new HaricotError('INVALID_PROPERTY', 'datasource.connection-timeout is not above zero', {
+    throw new HaricotError('INVALID_PROPERTY', 'datasource.connection-timeout must be greater than zero', {
       action: 'Give it a time such as 5s.',
     });
   }
@@ -45,7 +45,7 @@ function load<M>(name: string): Promise<M> {
 function knexLog(logger: Logger): Knex.Logger {
   const write = (message: unknown): void => {
     if (typeof message !== 'string') return;
-    // A failure to connect also reaches whoever asked, and the pool replaces a dead connection by itself.
+    // A failure to connect also reaches the caller, and the pool replaces a dead connection by itself.
     if (/^(Acquire connection error|Connection Error)/.test(message)) logger.debug(message.split('\n', 1).join());
     else logger.warn(message);
   };
@@ -55,7 +55,7 @@ function knexLog(logger: Logger): Knex.Logger {
 function unreachable({ label, advice, password }: ConnectionPlan, error: unknown): HaricotError {
   const { name, message, code } = error as NodeJS.ErrnoException;
   const reason =
-    name === 'KnexTimeoutError' ? 'no answer within datasource.connection-timeout' : message || String(code);
+    name === 'KnexTimeoutError' ? 'no response within datasource.connection-timeout' : message || String(code);
   return new HaricotError('DATABASE_UNREACHABLE', `cannot connect to ${label}`, {
     details: [['Reason', password ? reason.replaceAll(password, '***') : reason]],
     action: advice,

@@ -40,7 +40,9 @@ export function sqlitePlan(
   };
 }
 
-/** SQLite keeps a transaction open when its commit fails, and knex hands the connection on: later writes would be lost. */
+/**
+ * SQLite keeps a transaction open when its commit fails, and knex reuses the connection: later writes would be lost.
+ */
 function rollBackFailedCommits(connection: SqliteConnection): void {
   const all = connection.all.bind(connection);
   connection.all = (sql, ...rest) => {

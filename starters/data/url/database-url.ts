@@ -30,7 +30,7 @@ const SERVERS: Readonly<Record<string, Pick<ServerUrl, 'driver' | 'port'>>> = {
 const FORMS = 'Write sqlite:<file>, postgres://<host>/<database> or mysql://<host>/<database>.';
 const ESCAPE = 'Percent-encode a user or password in the URL, or set datasource.username and datasource.password.';
 
-/** The URL may hold a password anywhere, so no failure quotes it. */
+/** The URL may hold a password anywhere, so no error quotes it. */
 export function invalidUrl(fault: string, action: string): HaricotError {
   return new HaricotError('INVALID_DATASOURCE_URL', `datasource.url ${fault}`, { action });
 }
@@ -38,7 +38,7 @@ export function invalidUrl(fault: string, action: string): HaricotError {
 export function parseDatabaseUrl(text: string | undefined): EmbeddedUrl | ServerUrl {
   if (text === undefined) return { driver: 'sqlite3', filename: IN_MEMORY };
   const url = text.trim().replace(/^jdbc:/i, '');
-  // An unset variable must not turn a real database into one that forgets everything.
+  // An unset variable must not silently replace a real database with an in-memory one.
   if (url === '') throw invalidUrl('is empty', `${FORMS} Leave it out for a database in memory.`);
   const scheme = /^([a-z]\w*):/i.exec(url)?.[1]?.toLowerCase() ?? '';
   if (scheme === 'sqlite' || scheme === 'sqlite3') return embedded(url.slice(scheme.length + 1));
@@ -46,7 +46,7 @@ export function parseDatabaseUrl(text: string | undefined): EmbeddedUrl | Server
     throw invalidUrl('names a database that runs only in Java', `${FORMS} Leave it out for a database in memory.`);
   }
   if (Object.hasOwn(SERVERS, scheme)) return server(url, SERVERS[scheme]!);
-  throw invalidUrl('names no database that Haricot knows', `${FORMS} For any other, declare @Bean(DataSource).`);
+  throw invalidUrl('names an unsupported database', `${FORMS} For any other, declare @Bean(DataSource).`);
 }
 
 function embedded(rest: string): EmbeddedUrl {
@@ -59,7 +59,7 @@ function embedded(rest: string): EmbeddedUrl {
 
 function server(text: string, { driver, port }: Pick<ServerUrl, 'driver' | 'port'>): ServerUrl {
   const url = URL.canParse(text) ? new URL(text) : undefined;
-  // A bare / ? or # in a password ends the host early, and would put the password's rest where messages show it.
+  // An unescaped / ? or # in a password ends the host early, and the rest of the password would show up in messages.
   const isCut = url && (url.hash !== '' || url.pathname.includes('@') || /^[^=]*@/.test(url.search));
   if (!url || isCut || url.hostname.includes(',') || url.pathname.includes(';')) {
     throw invalidUrl('is not the URL of one server', `${FORMS}\n${ESCAPE}`);
@@ -85,6 +85,6 @@ function decode(part: string): string | undefined {
   try {
     return decodeURIComponent(part) || undefined;
   } catch {
-    throw invalidUrl('has a % that starts no escape', ESCAPE);
+    throw invalidUrl('has a malformed % escape', ESCAPE);
   }
 }

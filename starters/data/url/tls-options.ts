@@ -5,7 +5,7 @@ import type { UrlParameters } from './url-parameters.js';
 
 type Check = 'no-tls' | 'nothing' | 'issuer' | 'issuer-and-host';
 
-/** The modes of PostgreSQL's, MySQL's and MariaDB's drivers. Node's cannot try TLS and then do without it. */
+/** The modes of PostgreSQL's, MySQL's and MariaDB's drivers. Node's drivers cannot fall back to plain text. */
 const MODES: ReadonlyMap<string, Check> = new Map([
   ...['disable', 'disabled', 'allow', 'prefer', 'preferred'].map((mode) => [mode, 'no-tls'] as const),
   ...['require', 'required', 'trust', 'no-verify'].map((mode) => [mode, 'nothing'] as const),
@@ -14,14 +14,14 @@ const MODES: ReadonlyMap<string, Check> = new Map([
   ['verify-identity', 'issuer-and-host'],
 ]);
 
-/** The `ssl` option that pg and mysql2 take, or `undefined` if the URL says nothing of TLS. */
+/** The `ssl` option that pg and mysql2 take, or `undefined` if the URL does not mention TLS. */
 export function tlsOptions(parameters: UrlParameters, cwd: string): object | false | undefined {
   const ca = fileOf(parameters, cwd, 'sslrootcert', 'serverSslCert', 'ssl-ca');
   const usesSystemRoots = parameters.text('sslrootcert') === 'system';
   const asked = checkOf(parameters) ?? (ca || usesSystemRoots ? 'issuer-and-host' : undefined);
   if (asked === 'no-tls') return false;
   if (!asked) return undefined;
-  // Anyone can get a certificate from a public issuer, so only the host's name proves something.
+  // Anyone can get a certificate from a public CA, so the host name must be verified too.
   const check = usesSystemRoots || (asked === 'issuer' && !ca) ? 'issuer-and-host' : asked;
   const checksHost = check === 'issuer-and-host';
   return {

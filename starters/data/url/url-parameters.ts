@@ -1,6 +1,6 @@
 import { invalidUrl } from './database-url.js';
 
-/** Those that tune a Java driver, and change nothing about what is reached or how safely. */
+/** Parameters that only tune a Java driver, and affect neither the target nor the security of the connection. */
 const JAVA_ONLY = new Set(
   `allowPublicKeyRetrieval autoReconnect cachePrepStmts cacheResultSetMetadata cacheServerConfiguration
   characterEncoding characterSetResults defaultRowFetchSize elideSetAutoCommits maintainTimeStats prepareThreshold
@@ -11,7 +11,7 @@ const JAVA_ONLY = new Set(
     .split(/\s+/),
 );
 
-/** The query of a database URL. It knows which parameters nobody has read. */
+/** The query parameters of a database URL. Tracks which have not been read. */
 export class UrlParameters {
   private readonly unread: Set<string>;
 
@@ -23,7 +23,7 @@ export class UrlParameters {
     return [...this.unread];
   }
 
-  /** The value of the first of these spellings that is there. */
+  /** The value of the first of these names that is present. */
   text(...names: string[]): string | undefined {
     for (const name of names) this.unread.delete(name.toLowerCase());
     return names.map((name) => this.values.get(name.toLowerCase())).find((value) => value !== undefined);
@@ -45,6 +45,6 @@ export class UrlParameters {
     if (value === undefined) return undefined;
     if (/^\d{1,9}$/.test(value)) return Number(value) * unitMillis;
     const unit = unitMillis === 1 ? 'milliseconds' : 'seconds';
-    throw invalidUrl(`has a ${names[0]} that is no whole number`, `Give it in ${unit}.`);
+    throw invalidUrl(`has a ${names[0]} that is not a whole number`, `Give it in ${unit}.`);
   }
 }

@@ -10,28 +10,28 @@ import { checkRawPassword } from './password-encoder.js';
 const PACKAGE = '@node-rs/argon2';
 const HASH = /^\$argon2(d|i|id)(?:\$v=(16|19))?\$m=(\d+),t=(\d+),p=(\d+)\$([^$]{1,1400})\$([^$]{1,1400})$/;
 
-// The package numbers the variants and versions by their place in these lists.
+// The package numbers the variants and versions by their index in these lists.
 const VARIANTS = ['d', 'i', 'id'];
 const VERSIONS = ['16', '19'];
 
 const MIN_SALT = 8;
 const MIN_HASH = 16;
 const MAX_LANES = 255;
-// What a stored hash may ask for, in KiB held and KiB worked through, unless the encoder itself asks for more.
+// Limits on a stored hash's memory and total work, in KiB. The encoder's own settings can raise them.
 const MAX_MEMORY = 256 * 2 ** 10;
 const MAX_WORK = 4 * 2 ** 20;
 
 /** The settings of an `Argon2PasswordEncoder`. */
 export interface Argon2PasswordEncoderOptions {
-  /** In bytes; 16 unless set. */
+  /** In bytes; defaults to 16. */
   saltLength?: number;
-  /** In bytes; 32 unless set. */
+  /** In bytes; defaults to 32. */
   hashLength?: number;
-  /** 1 unless set. */
+  /** Defaults to 1. */
   parallelism?: number;
-  /** In KiB; 16,384 unless set. */
+  /** In KiB; defaults to 16,384. */
   memory?: number;
-  /** 2 unless set. */
+  /** Defaults to 2. */
   iterations?: number;
 }
 

@@ -8,15 +8,15 @@ import { checkRawPassword } from './password-encoder.js';
 const HASH = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;
 const SALT_END = 29;
 const MAX_BYTES = 72;
-// Seconds of work. One wrong digit in a stored cost could otherwise hold a worker for days.
+// This cost takes seconds. Without a limit, one wrong digit in a stored cost could block a worker for days.
 const MAX_STORED_COST = 16;
 
 /**
  * Hashes with bcrypt, in worker threads, through the native package `bcrypt` where that is installed. It writes `$2a$`,
  * and reads `$2a$`, `$2b$` and `$2y$`.
  *
- * bcrypt reads 72 bytes of a password, so `encode` refuses a longer one. `matches` compares its first 72 bytes, as
- * Spring does, so that people whose long password was once cut in silence can still log in.
+ * bcrypt reads 72 bytes of a password, so `encode` rejects a longer one. `matches` compares its first 72 bytes, as
+ * Spring does, so that people whose long password was once silently truncated can still log in.
  */
 export class BCryptPasswordEncoder extends HashingPasswordEncoder {
   /** @param strength from 4 to 31; each step doubles the work */
@@ -55,7 +55,7 @@ export class BCryptPasswordEncoder extends HashingPasswordEncoder {
   }
 }
 
-// The two packages must agree. The native one knows no $2y$, wraps a long $2a$ password around, and replaces lone
+// The two packages must agree. The native one lacks $2y$, wraps a long $2a$ password around, and replaces lone
 // surrogates, so both get $2b$, which is the same function, and a short, well-formed password.
 async function bcrypt(raw: string, salt: string): Promise<string> {
   const password = Buffer.from(raw.slice(0, MAX_BYTES + 1)).toString();

@@ -1,4 +1,4 @@
-/** The bytes that a text spells, or nothing. `Buffer.from` alone would skip what it does not understand. */
+/** Decodes strictly, and returns `undefined` for malformed text. `Buffer.from` alone would skip invalid characters. */
 export function decodeBytes(text: string | undefined, encoding: 'hex' | 'base64'): Buffer | undefined {
   if (!text) return undefined;
   const bytes = Buffer.from(text, encoding);

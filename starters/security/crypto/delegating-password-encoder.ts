@@ -2,13 +2,13 @@ import { HaricotError } from 'haricot';
 import { PasswordCheck } from './password-check.js';
 import { PasswordEncoder, type EncodedPassword } from './password-encoder.js';
 
-/** What a `DelegatingPasswordEncoder` takes beside its encoders. */
+/** The options of a `DelegatingPasswordEncoder`. */
 export interface DelegatingPasswordEncoderOptions {
   /** Reads stored values that have no known `{id}`. Without it, they match nothing. */
   defaultPasswordEncoderForMatches?: PasswordEncoder;
 }
 
-interface Reading {
+interface ParsedHash {
   id?: string;
   encoder: PasswordEncoder;
   hash: string;
@@ -38,7 +38,7 @@ export class DelegatingPasswordEncoder extends PasswordEncoder {
     const ids = [...this.#encoders.keys()];
     const braced = ids.find((id) => /[{}]/.test(id));
     if (braced !== undefined) {
-      throw new HaricotError('PASSWORD_ENCODER_ID', `the encoder id "${braced}" holds a brace`, {
+      throw new HaricotError('PASSWORD_ENCODER_ID', `the encoder id "${braced}" contains a brace`, {
         action: 'Leave the braces out: they are added when a password is encoded.',
       });
     }
@@ -61,23 +61,23 @@ export class DelegatingPasswordEncoder extends PasswordEncoder {
   }
 
   async #matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
-    const reading = this.#read(encoded);
-    return reading ? reading.encoder.matches(raw, reading.hash) : false;
+    const parsed = this.#read(encoded);
+    return parsed ? parsed.encoder.matches(raw, parsed.hash) : false;
   }
 
   // An encoder written in JavaScript may have `encode` and `matches` only, hence the optional calls.
   override upgradeEncoding(encoded: EncodedPassword): boolean {
-    const reading = this.#read(encoded);
-    if (!reading) return false;
-    return reading.id !== this.idForEncode || (reading.encoder.upgradeEncoding?.(reading.hash) ?? false);
+    const parsed = this.#read(encoded);
+    if (!parsed) return false;
+    return parsed.id !== this.idForEncode || (parsed.encoder.upgradeEncoding?.(parsed.hash) ?? false);
   }
 
   override canRead(encoded: EncodedPassword): boolean {
-    const reading = this.#read(encoded);
-    return reading !== undefined && (reading.encoder.canRead?.(reading.hash) ?? true);
+    const parsed = this.#read(encoded);
+    return parsed !== undefined && (parsed.encoder.canRead?.(parsed.hash) ?? true);
   }
 
-  #read(encoded: EncodedPassword): Reading | undefined {
+  #read(encoded: EncodedPassword): ParsedHash | undefined {
     if (typeof encoded !== 'string') return undefined;
     const id = /^\{([^}]*)\}/.exec(encoded)?.[1];
     if (id !== undefined) {

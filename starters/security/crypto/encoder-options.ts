@@ -1,19 +1,19 @@
 import { HaricotError } from 'haricot';
 
-/** The error for an option of an encoder that is not what it must be. */
+/** The error for an invalid encoder option. */
 export function badOption(name: string, expected: string): HaricotError {
   return new HaricotError('PASSWORD_ENCODER_OPTION', `the password encoder's option ${name} is not ${expected}`, {
     action: 'Correct it, or leave it out for the default.',
   });
 }
 
-/** The value, where it is a whole number in the range. */
+/** Returns the value if it is an integer in the range, and throws otherwise. */
 export function wholeOption(name: string, value: number, min: number, max = 2 ** 31 - 1): number {
   if (Number.isInteger(value) && value >= min && value <= max) return value;
   throw badOption(name, `a whole number from ${min} to ${max}`);
 }
 
-/** Refuses Spring's positional arguments, which would otherwise give the defaults in silence. */
+/** Rejects Spring's positional arguments, which would otherwise be silently ignored. */
 export function checkOptions(options: unknown): void {
   if (typeof options === 'object' && options !== null) return;
   throw new HaricotError('PASSWORD_ENCODER_OPTION', "the password encoder's options are not an object", {

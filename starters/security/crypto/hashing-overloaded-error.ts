@@ -1,4 +1,4 @@
-/** Too many passwords wait to be hashed. It is not a failed login: Express answers it with 503 and `Retry-After`. */
+/** The hashing queue is full. This is not a failed login: Express responds with 503 and `Retry-After`. */
 export class HashingOverloadedError extends Error {
   override readonly name = 'HashingOverloadedError';
   readonly status = 503;

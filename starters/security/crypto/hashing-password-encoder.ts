@@ -2,7 +2,7 @@ import { timingSafeEqual } from 'node:crypto';
 import { PasswordCheck } from './password-check.js';
 import { PasswordEncoder, type EncodedPassword } from './password-encoder.js';
 
-/** A stored hash, taken apart. */
+/** A parsed stored hash. */
 export interface StoredHash {
   expected: Uint8Array;
   /** Hashes a password with the stored salt and parameters. */
@@ -13,7 +13,7 @@ export interface StoredHash {
 
 /** Checks a password by hashing it as the stored one was hashed. A subclass supplies the format. */
 export abstract class HashingPasswordEncoder extends PasswordEncoder {
-  /** Nothing for a text that is malformed, or whose parameters ask for too much memory or time. */
+  /** Returns `undefined` if the text is malformed, or its parameters need too much memory or time. */
   protected abstract parse(encoded: string): StoredHash | undefined;
 
   matches(raw: string, encoded: EncodedPassword): Promise<boolean> {

@@ -12,7 +12,7 @@ const THREADS = Math.min(availableParallelism(), 8);
 /** How many hashes, of all kinds together, may run or wait at once. */
 export const CAPACITY = THREADS * 128;
 
-// The processor belongs to the process, so all contexts share one pool. It holds nothing of theirs between hashes.
+// The CPUs belong to the process, so all contexts share one pool. It keeps no state between hashes.
 let runner: Promise<Runner> | undefined;
 let pending = 0;
 
@@ -32,7 +32,7 @@ export async function inPool<Name extends keyof HashFunctions>(
 }
 
 async function inWorkers(): Promise<Runner> {
-  // Found at run time, out of a bundler's sight: a bundled tinypool cannot find its own worker file.
+  // Resolved at run time, hidden from bundlers: a bundled tinypool cannot find its own worker file.
   const tinypool = packagePath('tinypool');
   if (!tinypool || !packagePath('bcryptjs')) throw new Error('tinypool or bcryptjs was not found');
   const { Tinypool } = (await import(pathToFileURL(tinypool).href)) as typeof import('tinypool');

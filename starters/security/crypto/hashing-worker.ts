@@ -4,7 +4,7 @@ export interface HashFunctions {
   bcrypt(password: string, salt: string, packages: string[]): string;
   pbkdf2(password: string, salt: Uint8Array, iterations: number, length: number, digest: string): Uint8Array;
   scrypt(password: string, salt: Uint8Array, length: number, options: object): Uint8Array;
-  /** Nothing where the package does not load. */
+  /** Returns `undefined` if the package does not load. */
   argon2(password: string, options: object, path: string): Uint8Array | undefined;
   digest(algorithm: string, input: Uint8Array, iterations: number): Uint8Array;
 }
@@ -21,12 +21,12 @@ import { createRequire } from 'node:module';
 import { getPriority, setPriority } from 'node:os';
 import { isMainThread } from 'node:worker_threads';
 
-// Other requests go first. Only on Linux is a priority the thread's own, and not the whole process's.
+// Let other requests go first. Priorities are per thread only on Linux; elsewhere they are per process.
 if (process.platform === 'linux' && !isMainThread) {
   try {
     setPriority(Math.min(getPriority() + 5, 19));
   } catch {
-    // A sandbox may refuse it.
+    // A sandbox may forbid it.
   }
 }
 

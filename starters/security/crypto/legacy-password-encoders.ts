@@ -8,13 +8,15 @@ const DIGEST_BYTES = { MD5: 16, 'SHA-1': 20, 'SHA-256': 32, 'SHA-384': 48, 'SHA-
 
 /** The settings with which the hashes of a `MessageDigestPasswordEncoder` were written. */
 export interface MessageDigestPasswordEncoderOptions {
-  /** 1 unless set. */
+  /** Defaults to 1. */
   iterations?: number;
-  /** Hexadecimal unless set. */
+  /** Defaults to hexadecimal. */
   encodeHashAsBase64?: boolean;
 }
 
-/** Reads a plain digest of a password, with an optional `{salt}` in front, so that it can be upgraded. It writes none. */
+/**
+ * Reads a plain digest of a password, with an optional `{salt}` in front, so that it can be upgraded. It cannot encode.
+ */
 export class MessageDigestPasswordEncoder extends HashingPasswordEncoder {
   readonly #iterations: number;
   readonly #encoding: 'hex' | 'base64';
@@ -47,7 +49,9 @@ export class MessageDigestPasswordEncoder extends HashingPasswordEncoder {
   }
 }
 
-/** Reads what Spring stores as `{sha256}`, 1,024 rounds of salted SHA-256, so that it can be upgraded. It writes none. */
+/**
+ * Reads what Spring stores as `{sha256}`, 1,024 rounds of salted SHA-256, so that it can be upgraded. It cannot encode.
+ */
 export class StandardPasswordEncoder extends HashingPasswordEncoder {
   readonly #secret: Buffer;
 
@@ -76,7 +80,7 @@ export class StandardPasswordEncoder extends HashingPasswordEncoder {
 
 function refuseToWrite(algorithm: string): Promise<never> {
   return Promise.reject(
-    new HaricotError('PASSWORD_ENCODER_READ_ONLY', `${algorithm} is too quick to guess to store new passwords with`, {
+    new HaricotError('PASSWORD_ENCODER_READ_ONLY', `${algorithm} is too weak for storing new passwords`, {
       action: 'Put this encoder into a DelegatingPasswordEncoder that encodes with bcrypt, scrypt, argon2 or pbkdf2.',
     }),
   );

@@ -17,7 +17,7 @@ export class NoOpPasswordEncoder extends PasswordEncoder {
   }
 }
 
-// Digests have one length, as timingSafeEqual demands. UTF-8 would make all lone surrogates equal.
+// Digests have equal lengths, as timingSafeEqual requires. UTF-8 would make all lone surrogates equal.
 function digest(text: string): Buffer {
   return createHash('sha256').update(text, 'utf16le').digest();
 }

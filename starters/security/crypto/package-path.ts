@@ -2,7 +2,10 @@ import { createRequire } from 'node:module';
 
 const paths = new Map<string, string | undefined>();
 
-/** The entry file of a package, or nothing where it is absent. It loads nothing, and no bundler follows it. */
+/**
+ * Resolves a package's entry file, or `undefined` if it is not installed. Nothing is loaded, and bundlers do not follow
+ * it.
+ */
 export function packagePath(name: string): string | undefined {
   if (!paths.has(name)) {
     try {

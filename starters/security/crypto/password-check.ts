@@ -3,7 +3,7 @@ import type { PasswordEncoder } from './password-encoder.js';
 
 /** The promise of a `matches()` call. It is a subclass because `await` does not call the `then` of a plain promise. */
 export class PasswordCheck extends Promise<boolean> {
-  /** The set that holds the current caller's checks until they are awaited. The layer that knows callers supplies it. */
+  /** Returns the set of the current caller's checks that have not been awaited yet. The core layer supplies it. */
   static unawaited: () => Set<PasswordCheck> | undefined = () => undefined;
 
   static override get [Symbol.species](): PromiseConstructor {
@@ -40,7 +40,7 @@ export class PasswordCheck extends Promise<boolean> {
 
 const watched = new WeakSet<PasswordEncoder>();
 
-/** Has an app's encoder return a `PasswordCheck` in place of a plain promise. A frozen encoder stays as it is. */
+/** Makes an app's encoder return a `PasswordCheck` in place of a plain promise. A frozen encoder stays as it is. */
 export function watchChecksOf(encoder: PasswordEncoder): void {
   if (watched.has(encoder) || typeof encoder.matches !== 'function') return;
   watched.add(encoder);

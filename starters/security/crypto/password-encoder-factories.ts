@@ -6,7 +6,7 @@ import { NoOpPasswordEncoder } from './no-op-password-encoder.js';
 import { Pbkdf2PasswordEncoder } from './pbkdf2-password-encoder.js';
 import { SCryptPasswordEncoder } from './scrypt-password-encoder.js';
 
-/** Makes the encoder that an app gets when it declares none. */
+/** Creates the encoder that an app gets when it declares none. */
 export const PasswordEncoderFactories = {
   /** An encoder that writes `{bcrypt}`, and reads what Spring's does, except `{ldap}` and `{MD4}`. */
   createDelegatingPasswordEncoder(this: void): DelegatingPasswordEncoder {

@@ -14,7 +14,7 @@ export abstract class PasswordEncoder {
   /** The form to store. With a salt, it differs at each call. */
   abstract encode(raw: string): Awaitable<string>;
 
-  /** Whether `raw` is the password that `encoded` was made from. Await it: a promise is truthy. */
+  /** Whether `raw` is the password that `encoded` was derived from. Await it: a promise is truthy. */
   abstract matches(raw: string, encoded: EncodedPassword): Awaitable<boolean>;
 
   /** Whether `encoded` is weaker than what `encode` writes today, and should be replaced at the next login. */
@@ -22,13 +22,13 @@ export abstract class PasswordEncoder {
     return false;
   }
 
-  /** False for a stored value that no password can ever match, such as a cut hash. */
+  /** False for a stored value that no password can ever match, such as a truncated hash. */
   canRead(_encoded: EncodedPassword): boolean {
     return true;
   }
 }
 
-/** Refuses to encode anything but a string, so that a missing form field never becomes the password "undefined". */
+/** Rejects anything but a string, so that a missing form field never becomes the password "undefined". */
 export function checkRawPassword(raw: unknown): void {
   if (typeof raw === 'string') return;
   throw new HaricotError('PASSWORD_NOT_A_STRING', `the password to encode is of type ${typeof raw}, not a string`, {

@@ -11,19 +11,21 @@ const ALGORITHMS = {
   PBKDF2WithHmacSHA512: { digest: 'sha512', bits: 512 },
 };
 
-/** The settings of a `Pbkdf2PasswordEncoder`. A hash holds none of them, so they must be those that wrote it. */
+/**
+ * The settings of a `Pbkdf2PasswordEncoder`. A hash does not record them, so they must match those it was created with.
+ */
 export interface Pbkdf2PasswordEncoderOptions {
-  /** Joins every salt, and is not stored. Empty unless set. */
+  /** Appended to every salt, and not stored. Empty by default. */
   secret?: string;
-  /** In bytes; 16 unless set. */
+  /** In bytes; defaults to 16. */
   saltLength?: number;
-  /** 310,000 unless set. */
+  /** Defaults to 310,000. */
   iterations?: number;
-  /** `PBKDF2WithHmacSHA256` unless set. */
+  /** Defaults to `PBKDF2WithHmacSHA256`. */
   algorithm?: 'PBKDF2WithHmacSHA1' | 'PBKDF2WithHmacSHA256' | 'PBKDF2WithHmacSHA512';
-  /** In bits; the algorithm's own width unless set. */
+  /** In bits; defaults to the algorithm's own width. */
   hashWidth?: number;
-  /** Hexadecimal unless set. */
+  /** Defaults to hexadecimal. */
   encodeHashAsBase64?: boolean;
 }
 

@@ -8,21 +8,21 @@ import { checkRawPassword } from './password-encoder.js';
 // The hexadecimal number packs log2(N) above one byte each for r and p.
 const HASH = /^\$([\da-fA-F]{5,6})\$([^$]{1,1400})\$([^$]+)$/;
 
-// What a stored hash may ask for, in bytes held and bytes worked through, unless the encoder itself asks for more.
+// Limits on a stored hash's memory and total work, in bytes. The encoder's own settings can raise them.
 const MAX_MEMORY = 256 * 2 ** 20;
 const MAX_WORK = 2 ** 30;
 
 /** The settings of an `SCryptPasswordEncoder`. */
 export interface SCryptPasswordEncoderOptions {
-  /** scrypt's N, a power of two; 65,536 unless set. */
+  /** scrypt's N, a power of two; defaults to 65,536. */
   cpuCost?: number;
-  /** scrypt's r; 8 unless set. */
+  /** scrypt's r; defaults to 8. */
   memoryCost?: number;
-  /** scrypt's p; 1 unless set. */
+  /** scrypt's p; defaults to 1. */
   parallelization?: number;
-  /** In bytes; 32 unless set. Only hashes of this length are read. */
+  /** In bytes; defaults to 32. Only hashes of this length are read. */
   keyLength?: number;
-  /** In bytes; 16 unless set. */
+  /** In bytes; defaults to 16. */
   saltLength?: number;
 }
 

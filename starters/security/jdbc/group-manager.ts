@@ -1,12 +1,12 @@
 import type { Awaitable } from 'haricot';
 
-/** Keeps groups, whose members have the group's authorities. */
+/** Manages groups, whose members have the group's authorities. */
 export abstract class GroupManager {
   abstract findAllGroups(): Awaitable<string[]>;
   abstract findUsersInGroup(groupName: string): Awaitable<string[]>;
   abstract findGroupAuthorities(groupName: string): Awaitable<string[]>;
   abstract createGroup(groupName: string, authorities: readonly string[]): Awaitable<void>;
-  /** Also ends its memberships. */
+  /** Also removes its memberships. */
   abstract deleteGroup(groupName: string): Awaitable<void>;
   abstract renameGroup(oldName: string, newName: string): Awaitable<void>;
   abstract addUserToGroup(username: string, groupName: string): Awaitable<void>;

@@ -45,7 +45,9 @@ export class JdbcDaoImpl<O extends JdbcDaoOptions = JdbcDaoOptions>
     return user;
   }
 
-  /** Creates those of Spring's six tables that are missing. Safe to repeat, also from several processes at once. */
+  /**
+   * Creates any of Spring's six tables that are missing. Idempotent, and safe to call from several processes at once.
+   */
   async createSchema(): Promise<void> {
     const database = new Database(this.dataSource);
     await database.attempt(async () => {
@@ -83,7 +85,7 @@ export class JdbcDaoImpl<O extends JdbcDaoOptions = JdbcDaoOptions>
   /** Override it to grant more than the tables do: push onto `authorities`. */
   protected addCustomAuthorities?(username: string, authorities: string[]): Promise<void> | void;
 
-  /** Override it to give a principal of your own class. */
+  /** Override it to return a principal of your own class. */
   protected createUserDetails(user: User): Promise<UserDetails> | UserDetails {
     return user;
   }

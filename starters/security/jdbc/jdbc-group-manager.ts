@@ -8,7 +8,7 @@ import type { JdbcUserDetailsManagerOptions } from './users/jdbc-options.js';
 import { Statements } from './users/statements.js';
 import { isStorable, sameName } from './users/stored-username.js';
 
-/** The half of `JdbcUserDetailsManager` that keeps groups. */
+/** The half of `JdbcUserDetailsManager` that manages groups. */
 export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManagerOptions> implements GroupManager {
   async findAllGroups(): Promise<string[]> {
     return (await this.statements().query('findAllGroupsSql')).map(([name]) => textOf(name)).sort();
@@ -27,7 +27,7 @@ export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManage
   async createGroup(groupName: string, authorities: readonly string[] = []): Promise<void> {
     checkAuthorities(authorities);
     await this.statements().transaction('group', groupName, async (sql) => {
-      await checkFree(sql, groupName);
+      await checkNameAvailable(sql, groupName);
       await sql.update('insertGroupSql', groupName);
       const id = await existingId(sql, groupName);
       for (const authority of sql.unprefixed(authorities)) await sql.update('insertGroupAuthoritySql', id, authority);
@@ -44,7 +44,7 @@ export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManage
 
   async renameGroup(oldName: string, newName: string): Promise<void> {
     await this.statements().transaction('group', newName, async (sql) => {
-      await checkFree(sql, newName, await existingId(sql, oldName));
+      await checkNameAvailable(sql, newName, await existingId(sql, oldName));
       await sql.update('renameGroupSql', newName, oldName);
     });
   }
@@ -120,7 +120,7 @@ async function membersOf(sql: Statements, groupName: string): Promise<string[]> 
 
 async function idOf(sql: Statements, groupName: string): Promise<string | undefined> {
   if (!isStorable(groupName) || groupName.trim() === '') {
-    throw new HaricotError('INVALID_GROUP', 'the name of a group is blank, too long or no text', {
+    throw new HaricotError('INVALID_GROUP', 'the name of a group is blank, too long or not a string', {
       action: "Give a name such as 'analysts'.",
     });
   }
@@ -132,11 +132,11 @@ async function existingId(sql: Statements, groupName: string): Promise<string> {
   const id = await idOf(sql, groupName);
   if (id !== undefined) return id;
   throw new HaricotError('NO_SUCH_GROUP', `there is no group ${JSON.stringify(groupName)}`, {
-    action: 'Ask findAllGroups(), or call createGroup().',
+    action: 'Check findAllGroups(), or call createGroup().',
   });
 }
 
-async function checkFree(sql: Statements, groupName: string, ownId?: string): Promise<void> {
+async function checkNameAvailable(sql: Statements, groupName: string, ownId?: string): Promise<void> {
   const id = await idOf(sql, groupName);
   if (id === undefined || id === ownId) return;
   throw new HaricotError('GROUP_EXISTS', `there is already a group ${JSON.stringify(groupName)}`, {

@@ -11,7 +11,10 @@ import { isStorable } from './users/stored-username.js';
 
 const TABLE = 'persistent_logins';
 
-/** Keeps remember-me tokens in Spring's `persistent_logins` table, so that they hold across restarts and processes. */
+/**
+ * Keeps remember-me tokens in Spring's `persistent_logins` table, where they survive restarts and are shared by
+ * processes.
+ */
 export class JdbcTokenRepositoryImpl extends PersistentTokenRepository {
   readonly #database: Database;
 
@@ -62,7 +65,7 @@ export class JdbcTokenRepositoryImpl extends PersistentTokenRepository {
   }
 }
 
-/** A date that cannot be read counts as long ago. As NaN, it would never expire. */
+/** An unreadable date is treated as the epoch: as NaN, the token would never expire. */
 function dateOf(value: unknown): Date {
   return new Date(new Date(value as Date | number | string).getTime() || 0);
 }

@@ -21,7 +21,7 @@ import { insertUser, isTaken, removeUser, rewriteUser, writePassword } from './u
  */
 @Implements(UserDetailsManager, UserDetailsPasswordService, GroupManager)
 export class JdbcUserDetailsManager extends JdbcGroupManager implements UserDetailsManager, UserDetailsPasswordService {
-  /** Checks the old password in `changePassword`, which refuses to work without it. */
+  /** Checks the old password in `changePassword`, which throws without it. */
   authenticationManager?: AuthenticationManager = this.options.authenticationManager;
 
   async userExists(username: string): Promise<boolean> {
@@ -38,7 +38,7 @@ export class JdbcUserDetailsManager extends JdbcGroupManager implements UserDeta
     await this.#change(user.username, (sql) => rewriteUser(sql, user));
   }
 
-  /** Also ends the user's memberships and persistent remember-me logins. */
+  /** Also removes the user's memberships and persistent remember-me logins. */
   async deleteUser(username: string): Promise<void> {
     await this.#change(username, (sql) => removeUser(sql, username));
   }

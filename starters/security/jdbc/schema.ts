@@ -2,7 +2,7 @@ import { createTableIfAbsent } from 'haricot/data';
 import type { Database } from './sql/database.js';
 import { mysqlUsernameCollation } from './users/stored-username.js';
 
-/** Those of MySQL and of MariaDB in which letter case does not count, and accents and final blanks do. */
+/** The MySQL and MariaDB collations that ignore letter case, but not accents or trailing spaces. */
 const NAME_COLLATIONS = ['utf8mb4_0900_as_ci', 'utf8mb4_uca1400_nopad_as_ci'];
 
 /** Spring's tables for users and groups, with room for longer names. A table that exists is left as it is. */

@@ -14,7 +14,7 @@ export async function configuredDecoder(
 ): Promise<JwtDecoder> {
   const { issuerUri, jwkSetUri, publicKeyLocation, jwsAlgorithms, audiences } = properties;
   const { clockSkew, timeout, coolDown, cacheTime } = properties;
-  // A placeholder that came out empty must not switch a check off.
+  // A placeholder that expands to nothing must not switch a check off.
   if (issuerUri === '') throw invalidDecoder(`${PREFIX}.issuer-uri is empty`, 'Give it a value, or remove it.');
   if (audiences.length === 0 && environment.findList(`${PREFIX}.audiences`)) {
     throw invalidDecoder(`${PREFIX}.audiences is empty`, 'Give it a value, or remove it.');
@@ -42,7 +42,8 @@ export async function configuredDecoder(
 
 async function readKey(location: string, cwd: string): Promise<string> {
   const action = `Set ${PREFIX}.public-key-location to the path of a PEM file.`;
-  if (location.includes('-----BEGIN')) throw invalidDecoder('the location of its key is a key itself', action);
+  if (location.includes('-----BEGIN'))
+    throw invalidDecoder('its key location contains a key instead of a path', action);
   const path = resolve(cwd, location.replace(/^(classpath:\/?|file:)/, ''));
   try {
     return await readFile(path, 'utf8');

@@ -12,17 +12,17 @@ import { readUnverified } from './unverified-token.js';
 
 type Jose = typeof import('jose');
 
-/** What a token must satisfy, beside its signature. */
+/** What a token must satisfy, besides its signature. */
 export interface JoseJwtDecoderOptions {
-  /** Unless set, HS256 for a secret, and for a public key all that fit its kind. */
+  /** Defaults to HS256 for a secret, and for a public key to all algorithms that suit its type. */
   jwsAlgorithms?: readonly string[];
-  /** What `iss` must be. */
+  /** The required `iss` claim. */
   issuer?: string;
   /** `aud` must name one of these, if there are any. */
   audiences?: readonly string[];
-  /** The leeway for `exp` and `nbf`. One minute unless set. */
+  /** The leeway for `exp` and `nbf`. Defaults to one minute. */
   clockSkew?: Duration;
-  /** A check of your own, after all others. Any answer but `true` refuses the token. */
+  /** A custom check that runs last. Any result other than `true` rejects the token. */
   validator?: (jwt: Jwt) => Awaitable<boolean>;
 }
 
@@ -51,23 +51,23 @@ export class JoseJwtDecoder extends JwtDecoder {
   readonly #keys: KeySource;
   readonly #options: JoseJwtDecoderOptions;
 
-  /** Trusts a shared secret of at least 32 bytes. Text counts as its UTF-8. */
+  /** Trusts a shared secret of at least 32 bytes. A string is encoded as UTF-8. */
   static async withSecretKey(secret: string | Uint8Array, options: JoseJwtDecoderOptions = {}): Promise<JwtDecoder> {
     return new JoseJwtDecoder(await loadJose(), secretKey(secret, options.jwsAlgorithms), options);
   }
 
-  /** Trusts one public key. Text is PEM. */
+  /** Trusts one public key. A string must be PEM. */
   static async withPublicKey(key: string | KeyObject, options: JoseJwtDecoderOptions = {}): Promise<JwtDecoder> {
     return new JoseJwtDecoder(await loadJose(), publicKey(key, options.jwsAlgorithms), options);
   }
 
-  /** Trusts the keys at an address, which is first asked when a token arrives. */
+  /** Trusts the keys at a URL. They are fetched when the first token arrives. */
   static async withJwkSetUri(uri: string, options: RemoteOptions = {}): Promise<JwtDecoder> {
     const url = httpUrl(uri, 'the JWK set URI');
     return new JoseJwtDecoder(await loadJose(), new RemoteJwkSet(url.origin, () => url, options), options);
   }
 
-  /** Trusts the tokens of an issuer, whose metadata says where its keys are. It is first asked when a token arrives. */
+  /** Trusts an issuer's tokens. Its keys are discovered from its metadata when the first token arrives. */
   static async withIssuerLocation(issuer: string, options: Omit<RemoteOptions, 'issuer'> = {}): Promise<JwtDecoder> {
     const { origin } = httpUrl(issuer, 'the issuer URI');
     const keys = new RemoteJwkSet(origin, (signal) => discoverJwkSet(issuer, signal), options);
@@ -89,7 +89,7 @@ export class JoseJwtDecoder extends JwtDecoder {
     if (typeof alg !== 'string' || !this.#keys.algorithms.includes(alg)) {
       throw new InvalidBearerTokenException('The algorithm of the token is not accepted');
     }
-    if (namesOtherPurpose(typ)) throw new InvalidBearerTokenException('The token is no access token');
+    if (namesOtherPurpose(typ)) throw new InvalidBearerTokenException('The token is not an access token');
     const jwt =
       (await this.#verifyWith(await this.#keys.keysFor({ alg, kid }), token)) ??
       (await this.#verifyWith((await this.#keys.renewedKeysFor?.({ alg, kid })) ?? [], token));
@@ -99,7 +99,7 @@ export class JoseJwtDecoder extends JwtDecoder {
     return jwt;
   }
 
-  /** Nothing, if none of these keys has made the signature. */
+  /** Returns `undefined` if none of these keys verifies the signature. */
   async #verifyWith(keys: readonly KeyObject[], token: string): Promise<Jwt | undefined> {
     const { issuer, audiences, clockSkew } = this.#options;
     const checks = {

@@ -1,4 +1,4 @@
-/** Nothing for other bytes. The parser's error is dropped, as it quotes them. */
+/** Parses a JSON object, or returns `undefined`. The parser's error is dropped, because it quotes the input. */
 export function jsonObject(bytes: Buffer): Record<string, unknown> | undefined {
   try {
     const json: unknown = JSON.parse(bytes.toString());

@@ -11,7 +11,7 @@ import { readUnverified } from './unverified-token.js';
 
 /** Hands each token to the manager of the issuer that it names. */
 export class JwtIssuerAuthenticationManagerResolver extends AuthenticationManagerResolver {
-  /** Trusts these issuers, and finds the keys of each by discovery. No other is ever asked. */
+  /** Trusts these issuers, and finds the keys of each by discovery. No other issuer is ever contacted. */
   static async fromTrustedIssuers(
     issuers: readonly string[],
     options?: Omit<JoseJwtDecoderOptions, 'issuer'> & JwkSetOptions,
@@ -24,7 +24,7 @@ export class JwtIssuerAuthenticationManagerResolver extends AuthenticationManage
     return new JwtIssuerAuthenticationManagerResolver((issuer) => managers.get(issuer));
   }
 
-  /** @param managerOf gets text that the client chose, and must return nothing for an issuer that it does not know */
+  /** @param managerOf receives untrusted input, and must return `undefined` for an unknown issuer */
   constructor(private readonly managerOf: (issuer: string) => Awaitable<AuthenticationManager | undefined>) {
     super();
   }

@@ -5,7 +5,7 @@ export const PREFIX = 'security.oauth2.resourceserver.jwt';
 /** The properties under `security.oauth2.resourceserver.jwt`. */
 @ConfigurationProperties(PREFIX)
 export class JwtProperties {
-  /** What `iss` must be. Without another source of keys, they are found from here by discovery. */
+  /** The required `iss` claim. Without another key source, it is also used to discover the keys. */
   issuerUri?: string = undefined;
   jwkSetUri?: string = undefined;
   /** A PEM file. */

@@ -25,7 +25,7 @@ import { JwtProperties, PREFIX } from './jwt-properties.js';
 
 const set = (name: string): ConditionAnnotation => ConditionalOnProperty(`${PREFIX}.${name}`);
 
-/** Makes a `JwtDecoder` from properties, and lets an app with a decoder and no chain ask every request for a token. */
+/** Creates a `JwtDecoder` from properties. If the app has a decoder and no chain, every request requires a token. */
 @AutoConfiguration({
   name: 'OAuth2ResourceServerAutoConfiguration',
   before: [SecurityAutoConfiguration, UserDetailsServiceAutoConfiguration],

@@ -6,7 +6,7 @@ import { MethodSecurityInterceptor } from './method-security-interceptor.js';
 
 /**
  * Gives a class with rules a hidden `@Autowired` method. Unlike a post-processor, that also reaches the beans that are
- * made first, and those of a context in which method security is not enabled.
+ * created first, and those of a context in which method security is not enabled.
  */
 export function requestInterceptor(target: object, context?: DecoratorContext): void {
   const autowired = Autowired({ inject: [optional(MethodSecurityInterceptor), loggerFor('security')] });
@@ -17,7 +17,7 @@ export function requestInterceptor(target: object, context?: DecoratorContext): 
     autowired(target, ATTACH, { value: attach });
   }
   if (context?.kind !== 'method') return replaceMethod(target, ATTACH, attach);
-  // A standard decorator of a method sees no class before there is an instance.
+  // A standard method decorator has no access to the class until an instance is created.
   context.addInitializer(function () {
     if (!(ATTACH in (this as object))) replaceMethod(Object.getPrototypeOf(this) as object, ATTACH, attach);
   });
@@ -33,7 +33,7 @@ function attach(this: object, interceptor: MethodSecurityInterceptor | undefined
       { action: 'Put @EnableMethodSecurity() on a configuration class.' },
     );
   }
-  // A subclass may have no decorator of its own, so this is the first sight of its methods.
+  // A subclass may have no decorator of its own, so its methods may not be guarded yet.
   const prototype = Object.getPrototypeOf(this) as object;
   const guarded = classes.get(prototype) ?? guardClass(prototype);
   classes.set(prototype, guarded);
@@ -42,7 +42,7 @@ function attach(this: object, interceptor: MethodSecurityInterceptor | undefined
   interceptor.guardedClasses.set(this.constructor, guarded.methods);
 }
 
-/** A field that hides a guarded method takes its rules. Any other may hold a dependency, and is left alone. */
+/** A field that shadows a guarded method inherits its rules. Other fields may hold dependencies, and are left alone. */
 function guardFields(bean: object, { methods, hasClassRule }: GuardedClass, logger: Logger): void {
   for (const key of Reflect.ownKeys(bean)) {
     const value: unknown = Reflect.getOwnPropertyDescriptor(bean, key)?.value;

@@ -2,7 +2,7 @@ import { HaricotError } from 'haricot';
 import { isAsync, type Method } from './guard.js';
 import type { GuardedMethod, MethodRule, MethodRules, RuleKind } from './method-rules.js';
 
-/** What the decorators on one class and on its own methods have said. */
+/** The rules declared by the decorators on one class and on its own methods. */
 class DeclaredRules {
   ofClass: MethodRules = {};
   readonly ofMethods = new Map<string | symbol, GuardedMethod>();
@@ -28,7 +28,7 @@ export function declareRules(...holders: [object, ...object[]]): DeclaredRules {
   return declared;
 }
 
-/** What was declared on the very class of this prototype. */
+/** The rules declared directly on this prototype's class, without inherited ones. */
 export function rulesDeclaredOn(prototype: object): DeclaredRules | undefined {
   const type = prototype.constructor;
   const metadata = Object.hasOwn(type, Symbol.metadata) ? type[Symbol.metadata] : null;

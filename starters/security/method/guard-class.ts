@@ -2,15 +2,15 @@ import { rulesDeclaredOn } from './declared-rules.js';
 import { guard, isAsync, type Method } from './guard.js';
 import type { GuardedMethod, MethodRules } from './method-rules.js';
 
-/** The rules that hold for the instances of a class. */
+/** The rules that apply to the instances of a class. */
 export interface GuardedClass {
   readonly methods: readonly GuardedMethod[];
   readonly hasClassRule: boolean;
 }
 
 /**
- * Puts a guard on each method of a class that has a rule, be it inherited or the class's. For each decorator, the
- * nearest rule on a method of that name counts, and else the nearest on a class.
+ * Wraps each method that has a rule, whether its own, inherited or from the class. For each decorator, the nearest
+ * rule on a method of that name wins, or else the nearest rule on a class.
  */
 export function guardClass(prototype: object): GuardedClass {
   const lineage = lineageOf(prototype);
@@ -36,7 +36,7 @@ export function replaceMethod(target: object, key: string | symbol, method: unkn
 /** The method through which the container hands a bean its interceptor. It is never guarded itself. */
 export const ATTACH = Symbol('methodSecurity');
 
-/** From the topmost superclass down. */
+/** The prototype chain, starting at the topmost superclass. */
 function lineageOf(prototype: object | null): object[] {
   if (prototype === null || prototype === Object.prototype) return [];
   return [...lineageOf(Reflect.getPrototypeOf(prototype)), prototype];

@@ -20,8 +20,8 @@ export function isAsync(method: Method): boolean {
 }
 
 /**
- * The function that takes a method's place, or an earlier guard's. As no way leads around it, a call on `this` is
- * checked like any other, and an object that no context looks after refuses.
+ * Returns the wrapper that replaces a method or an earlier wrapper. Unlike a proxy it cannot be bypassed: a call on
+ * `this` is checked too, and a call on an object that no context manages throws.
  */
 export function guard(method: Method, guarded: GuardedMethod): Method {
   const original = originals.get(method) ?? method;

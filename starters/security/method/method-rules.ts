@@ -1,17 +1,17 @@
 import type { Awaitable } from 'haricot';
 import { describeRule, type AccessRule, type AuthorizationContext } from '../core/authorization/access-rules.js';
 
-/** What the rule of a method is told beside the caller. */
+/** The context that a method's rule receives along with the caller. */
 export interface MethodAuthorizationContext<A extends unknown[] = unknown[], B = unknown> extends AuthorizationContext {
   readonly args: Readonly<A>;
   /** The object whose method is called. */
   readonly bean: B;
-  /** Asks the `PermissionEvaluator` bean. Without one, the answer is no. */
+  /** Delegates to the `PermissionEvaluator` bean. Returns false if there is none. */
   readonly hasPermission: (target: unknown, permission: string) => Awaitable<boolean>;
   readonly hasPermissionById: (id: unknown, type: string, permission: string) => Awaitable<boolean>;
 }
 
-/** What the rule of `@PostAuthorize` is told beside the caller. */
+/** The context that a `@PostAuthorize` rule receives along with the caller. */
 export interface PostAuthorizationContext<
   R = unknown,
   A extends unknown[] = unknown[],
@@ -21,18 +21,18 @@ export interface PostAuthorizationContext<
   readonly returnObject: R;
 }
 
-/** In the order in which they are asked. */
+/** In evaluation order. */
 const RULE_KINDS = ['PreAuthorize', 'Secured', 'PostAuthorize'] as const;
 
 export type RuleKind = (typeof RULE_KINDS)[number];
 export type MethodRule = AccessRule<PostAuthorizationContext>;
 export type MethodRules = Partial<Record<RuleKind, MethodRule>>;
 
-/** A method, with the rules that hold for it. */
+/** A method, with the rules that apply to it. */
 export interface GuardedMethod {
   readonly key: string | symbol;
   readonly rules: MethodRules;
-  /** Whether its callers expect a promise, so that a rule may take its time. */
+  /** Whether its callers expect a promise, so that a rule may be asynchronous. */
   readonly isAsync: boolean;
 }
 

@@ -16,14 +16,14 @@ interface Call {
   readonly bean: object;
   readonly args: unknown[];
   readonly caller: Authentication;
-  /** Whether the call ends in a promise, so that it can wait for a rule or a listener. */
+  /** Whether the call returns a promise, so that it can wait for a rule or a listener. */
   readonly canWait: boolean;
   readonly returnObject?: unknown;
 }
 
-/** Asks the rules of a guarded method before and after it runs. Each context has its own. */
+/** Evaluates the rules of a guarded method before and after it runs. Each context has its own. */
 export class MethodSecurityInterceptor implements SmartInitializingSingleton {
-  /** The guarded methods of the beans that were made so far, by class. */
+  /** The guarded methods of the beans that were created so far, by class. */
   readonly guardedClasses = new Map<{ readonly name: string }, readonly GuardedMethod[]>();
 
   constructor(
@@ -32,7 +32,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     private readonly logger: Logger,
   ) {}
 
-  /** These two are not injected, as they may need guarded beans themselves. Several of either fail the start here. */
+  /** These two are not injected, as they may need guarded beans themselves. Duplicates of either fail start-up here. */
   async afterSingletonsInstantiated(): Promise<void> {
     await this.context.getBeanProvider(RoleHierarchy).getIfAvailable();
     await this.context.getBeanProvider(PermissionEvaluator).getIfAvailable();
@@ -55,7 +55,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
       if (!PostAuthorize) return result;
       const release = (returnObject: unknown, canWait: boolean): unknown =>
         andThen(this.check(PostAuthorize, { ...call, returnObject, canWait }), () => returnObject);
-      // A query builder is no promise, but its caller awaits it: the rule must see the rows.
+      // A query builder is not a promise, but its caller awaits it: the rule must see the rows.
       return isThenable(result)
         ? Promise.resolve(result).then((value) => release(value, true))
         : release(result, call.canWait);
@@ -64,20 +64,20 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
 
   private check(rule: MethodRule | undefined, call: Call): Awaitable<void> {
     if (!rule) return;
-    const answer = promised(rule(call.caller, this.contextOf(call)));
-    if (answer instanceof Promise && !call.canWait) {
-      answer.catch(() => {}); // the call fails below, whatever the answer
+    const decision = promised(rule(call.caller, this.contextOf(call)));
+    if (decision instanceof Promise && !call.canWait) {
+      decision.catch(() => {}); // the call fails below, whatever the decision
       const label = labelOf(call.bean, call.method.key);
       throw new HaricotError('ASYNC_RULE', `the rule of ${label} returned a promise, and the method cannot wait`, {
-        action: `Declare ${label} async, or make its rule answer at once.`,
+        action: `Declare ${label} async, or make its rule synchronous.`,
       });
     }
-    return andThen(answer, (granted) => (granted === true ? undefined : this.deny(rule, call)));
+    return andThen(decision, (granted) => (granted === true ? undefined : this.deny(rule, call)));
   }
 
   private contextOf({ caller, bean, args, returnObject }: Call): PostAuthorizationContext {
-    const isTrue = (answer: Awaitable<boolean> | undefined): Awaitable<boolean> =>
-      andThen<boolean | undefined, boolean>(answer, (granted) => granted === true);
+    const isTrue = (decision: Awaitable<boolean> | undefined): Awaitable<boolean> =>
+      andThen<boolean | undefined, boolean>(decision, (granted) => granted === true);
     return {
       authorities: reachable(caller.authorities, this.find(RoleHierarchy)),
       args,
@@ -94,20 +94,20 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     const event = new AuthorizationDeniedEvent(caller, labelOf(bean, method.key), describeRule(rule));
     if (this.logger.debugEnabled)
       this.logger.debug(`${event.target} was denied to ${JSON.stringify(caller.name)}: ${event.rule}`);
-    const refuse = (): never => {
+    const throwDenied = (): never => {
       throw new AccessDeniedException();
     };
-    // A guarded listener for denials would be told of its own, without end.
-    if (args[0] instanceof AuthorizationDeniedEvent) return refuse();
+    // A guarded listener for denials would otherwise receive its own denial, and recurse forever.
+    if (args[0] instanceof AuthorizationDeniedEvent) return throwDenied();
 
     const published = this.events.publishEvent(event);
-    if (canWait) return andThen(published, refuse);
+    if (canWait) return andThen(published, throwDenied);
     if (published instanceof Promise) {
       published.catch((error: unknown) =>
         this.logger.error(`A listener failed on the denial of ${event.target}`, error),
       );
     }
-    return refuse();
+    return throwDenied();
   }
 
   private find<T>(type: BeanType<T>): T | undefined {
@@ -115,7 +115,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
   }
 }
 
-/** Whatever `await` would wait for. That is more than `promised` takes: also a proxy that only answers to the name. */
+/** Anything that `await` would wait for. Unlike `promised`, this includes a proxy that only traps reads of `then`. */
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
 }

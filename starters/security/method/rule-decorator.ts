@@ -7,7 +7,7 @@ import type { MethodRule, RuleKind } from './method-rules.js';
 
 type Place = string | symbol | DecoratorContext | undefined;
 
-/** Makes the decorator for a rule, which fits classes and methods, as a legacy decorator and as a standard one. */
+/** Creates the decorator for a rule. It works on classes and methods, as a legacy or a standard decorator. */
 export function ruleDecorator<D>(kind: RuleKind, rule: MethodRule): D {
   function onClass(type: Class, context?: ClassDecoratorContext): void {
     const prototype = type.prototype as object;

@@ -96,7 +96,7 @@ describe('the report page', function () {
     }
   }
 
-  it('points from what backed off to its cause, and keeps the plumbing for the other view', async () => {
+  it('points from what backed off to its cause, and keeps infrastructure beans for the other view', async () => {
     const page = await open(App);
     const from = await node(page, 'UserDetailsServiceAutoConfiguration').getAttribute('data-id');
     const to = await node(page, 'users').getAttribute('data-id');
@@ -108,7 +108,7 @@ describe('the report page', function () {
     expect(await node(page, 'objectPostProcessor').getAttribute('aria-current')).to.equal('true');
   });
 
-  it('shows a selected bean, and keeps it in the address', async () => {
+  it('shows a selected bean, and keeps it in the URL', async () => {
     const page = await open(App);
     await node(page, 'users').click();
     expect(await details(page)).to.match(

@@ -123,7 +123,7 @@ describe('the hashing pool', () => {
     });
 
     for (const problem of ['is not installed', 'has no binary']) {
-      it(`refuses everyone alike, and logs the package's name, where argon2 ${problem}`, async () => {
+      it(`fails every login alike, and logs the package's name, where argon2 ${problem}`, async () => {
         if (problem === 'has no binary') await install('@node-rs/argon2', 'throw new Error("no binary");');
         const program = `
           import { DaoAuthenticationProvider } from './starters/security/core/authentication/dao-authentication-provider.js';
@@ -150,7 +150,7 @@ describe('the hashing pool', () => {
   const encoder = PasswordEncoderFactories.createDelegatingPasswordEncoder();
   const KINDS = ['bcrypt', 'pbkdf2', 'scrypt', 'argon2', 'sha256', 'MD5'];
 
-  it('refuses every kind with 503 past one shared capacity, and recovers', async () => {
+  it('rejects every kind of hash with 503 when the shared queue is full, and recovers', async () => {
     const queued = Array.from({ length: CAPACITY }, () => inPool('digest', 'sha256', new Uint8Array(), 1));
     const results = await Promise.allSettled(KINDS.map((id) => encoder.matches('secret', vectorOf(id).hash)));
     for (const { reason } of results) expect(reason).to.deep.include({ status: 503, headers: { 'Retry-After': '1' } });

@@ -42,7 +42,7 @@ describe('BCryptPasswordEncoder', () => {
     expect(await encoder.matches('x'.repeat(100_000), SPRING)).to.equal(false);
   });
 
-  it('refuses a password that is no string, and a strength out of range', async () => {
+  it('rejects a password that is not a string, and a strength out of range', async () => {
     await rejects(encoder.encode(undefined), { code: 'PASSWORD_NOT_A_STRING' });
     expect(await encoder.matches(['secret'], SPRING)).to.equal(false);
     for (const strength of [3, 32, 4.5, NaN]) expect(() => new BCryptPasswordEncoder(strength)).to.throw('4 to 31');
@@ -95,7 +95,7 @@ describe('DelegatingPasswordEncoder', () => {
     expect(lenient.upgradeEncoding(SPRING)).to.equal(true);
   });
 
-  it('refuses an unknown id and one in braces', () => {
+  it('rejects an unknown id and one in braces', () => {
     const noop = new NoOpPasswordEncoder();
     expect(() => new DelegatingPasswordEncoder('bcrypt', { noop })).to.throw('no encoder with the id "bcrypt"');
     expect(() => new DelegatingPasswordEncoder('{noop}', { '{noop}': noop })).to.throw('brace');

@@ -42,14 +42,14 @@ describe('passwords at login, by form and by Basic', () => {
     });
   }
 
-  it('takes $2a$, $2b$ and $2y$', () => {
+  it('accepts $2a$, $2b$ and $2y$', () => {
     const hashes = Object.fromEntries([...'aby'].map((letter) => [letter, BCRYPT.replace('$2a', `$2${letter}`)]));
     return visit(appWithHashes(hashes), async ({ browser }) => {
       for (const name of 'aby') expect(await logIn(browser, name, 'secret')).to.eql(IN);
     });
   });
 
-  it('takes accents, other scripts, a colon and outer blanks', () => {
+  it('accepts accents, other scripts, a colon and surrounding spaces', () => {
     const { password, hash } = VECTORS.find(({ password }) => password.includes('密码'));
     return visit(appWithHashes({ ada: hash }), async ({ browser }) => {
       expect(await logIn(browser, 'ada', password)).to.eql(IN);
@@ -57,7 +57,7 @@ describe('passwords at login, by form and by Basic', () => {
     });
   });
 
-  it('refuses a cut, empty, null or unmarked hash with a hint, and never compares it as text', () => {
+  it('rejects a truncated, empty, null or unprefixed hash with a hint, and never compares it as text', () => {
     const hashes = { cut: BCRYPT.slice(0, 50), empty: '', none: null, unmarked: BCRYPT.slice(8), plain: 'secret' };
     return visit(appWithHashes({ ...hashes, ada: BCRYPT }), async ({ browser, log }) => {
       expect(await logIn(browser, 'ada', 'secret')).to.eql(IN);
@@ -69,7 +69,7 @@ describe('passwords at login, by form and by Basic', () => {
     });
   });
 
-  it('refuses a long password after the same work, for a known and an unknown user', () => {
+  it('rejects a long password after the same work, for a known and an unknown user', () => {
     const checked = [];
     const encoder = PasswordEncoderFactories.createDelegatingPasswordEncoder();
     const matches = encoder.matches.bind(encoder);
@@ -84,7 +84,7 @@ describe('passwords at login, by form and by Basic', () => {
     });
   });
 
-  it('refuses an unknown user as usual where the encoder only reads', () => {
+  it('rejects an unknown user as usual with a read-only encoder', () => {
     const app = appWithHashes({ ada: vectorOf('MD5').hash.slice(5) });
     return visit(
       app.withBean(PasswordEncoder, () => new MessageDigestPasswordEncoder('MD5')),
@@ -95,10 +95,10 @@ describe('passwords at login, by form and by Basic', () => {
     );
   });
 
-  it('answers 503 with Retry-After to known and unknown users while the queue is full', () => {
+  it('responds with 503 with Retry-After to known and unknown users while the queue is full', () => {
     const app = appWithHashes({ ada: BCRYPT.slice(8) }).withBean(PasswordEncoder, () => new BCryptPasswordEncoder(4));
     return visit(app, async ({ browser }) => {
-      // Each place is taken again before the event loop can hand it to a request.
+      // Each slot is taken again before the event loop can hand it to a request.
       let busy = true;
       const load = Array.from({ length: CAPACITY }, async () => {
         while (busy) await inPool('digest', 'sha256', new Uint8Array(), 1000);

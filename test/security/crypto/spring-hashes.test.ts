@@ -19,7 +19,7 @@ const bare = (id) => vectorOf(id).hash.slice(id.length + 2);
 
 describe("Spring's password vectors", () => {
   for (const [index, { password, hash, matches }] of VECTORS.entries()) {
-    it(`${index}: ${matches ? 'matches' : 'refuses'} ${hash.slice(0, 30)}`, async () => {
+    it(`${index}: ${matches ? 'matches' : 'rejects'} ${hash.slice(0, 30)}`, async () => {
       expect(await encoder.matches(password, hash)).to.equal(matches);
       if (matches) expect(encoder.upgradeEncoding(hash)).to.equal(true);
     });
@@ -66,7 +66,7 @@ describe('pbkdf2, scrypt and argon2', () => {
     }
   });
 
-  it('names a bad option, and refuses positional arguments', () => {
+  it('names a bad option, and rejects positional arguments', () => {
     expect(() => new Pbkdf2PasswordEncoder({ iterations: 0 })).to.throw('iterations');
     expect(() => new Pbkdf2PasswordEncoder({ algorithm: 'sha1' })).to.throw('PBKDF2WithHmacSHA1');
     expect(() => new SCryptPasswordEncoder({ cpuCost: 1000 })).to.throw('power of two');
@@ -89,7 +89,7 @@ describe('the legacy digests', () => {
     expect(await new StandardPasswordEncoder('sec').matches('ret', bare('sha256'))).to.equal(true);
   });
 
-  it('writes nothing', async () => {
+  it('cannot encode', async () => {
     for (const legacy of [new MessageDigestPasswordEncoder('MD5'), new StandardPasswordEncoder()]) {
       await rejects(legacy.encode('pw'), { code: 'PASSWORD_ENCODER_READ_ONLY' });
     }

@@ -30,20 +30,20 @@ describe('logging in against a database', () => {
   const sqlite = useSqlite();
   const open = useDataSources();
 
-  it('says at start-up that an empty database has no tables, and how to make them', () =>
+  it('says at start-up that an empty database has no tables, and how to create them', () =>
     visit(withUsers, async ({ browser, log }) => {
       expect(log.join('\n')).to.match(/WARN .*no such table: users.*createSchema\(\)/);
       expect(log.join()).not.to.contain('generated security password');
       expect(await status(browser, 'ada:ada-pw')).to.equal(401);
     }));
 
-  it('refuses a misspelled option', () =>
+  it('rejects a misspelled option', () =>
     expect(() => new JdbcUserDetailsManager(undefined, { enableGroup: true })).to.throw('no option "enableGroup"'));
 
   it('fails at start-up if jdbcAuthentication() has no dataSource()', async () =>
     expect((await configured(() => {}).failure()).message).to.contain('jdbcAuthentication().dataSource()'));
 
-  it('makes the schema and its users once, upgrades their hashes, and leaves them alone at the next start', async () => {
+  it('creates the schema and its users once, upgrades their hashes, and leaves them alone at the next start', async () => {
     const url = await sqlite.newDatabase();
     const seeded = (password) =>
       configured((jdbc, sql) => jdbc.dataSource(sql).withDefaultSchema().withUser('ada').password(password).roles('A'));
@@ -155,7 +155,7 @@ describe('logging in against a database', () => {
       });
 
       if (name === 'SQLite') return;
-      it('answers 503 while the server is down, and logs in again once it is back', async () => {
+      it('responds with 503 while the server is down, and logs in again once it is back', async () => {
         await visit(at(withUsers, (await databaseWithAda()).url), async ({ browser }) => {
           expect(await status(browser, 'ada:ada-pw')).to.equal(200);
           await server.stop();

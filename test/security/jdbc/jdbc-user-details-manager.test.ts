@@ -73,7 +73,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       });
     }
 
-    it('leaves nothing of a deleted user to the next of that name', async () => {
+    it('leaves nothing of a deleted user for a new user of that name to inherit', async () => {
       const users = await manager({ enableGroups: true });
       await users.createUser(user('ada', 'ADMIN'));
       await users.createGroup('root', ['all']);
@@ -85,7 +85,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect(await sql('persistent_logins')).to.deep.equal([]);
     });
 
-    it('leaves no half user, and no half change', async () => {
+    it('leaves no partial user or partial change after a failure', async () => {
       const users = await manager();
       await users.createUser(user('ada', 'ADMIN'));
       const broken = new JdbcUserDetailsManager(sql, { createAuthoritySql: 'insert into nowhere values (?, ?)' });
@@ -105,7 +105,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect(await users.userExists('ada')).to.equal(false);
     });
 
-    it('undoes a hash that was cut short', async () => {
+    it('rolls back a truncated hash', async () => {
       const users = await manager({
         changePasswordSql: 'update users set password = substr(?, 1, 9) where username = ?',
       });
@@ -114,7 +114,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect((await users.loadUserByUsername('ada')).password).to.equal('{noop}ada-pw');
     });
 
-    it('stores a lock where the table has the columns, and otherwise refuses it', async () => {
+    it('stores a lock where the table has the columns, and otherwise throws', async () => {
       const locked = User.withUserDetails(user('ada', 'USER')).accountLocked().build();
       expect(await codeOf(async () => (await manager()).createUser(locked))).to.equal('INVALID_USER');
       for (const column of ['a', 'b', 'c']) await sql.raw(`alter table users add ${column} smallint`);
@@ -126,7 +126,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect(await users.loadUserByUsername('ada')).to.deep.equal(locked);
     });
 
-    it('adds and takes off the role prefix, and evicts changed users from the cache', async () => {
+    it('adds and strips the role prefix, and evicts changed users from the cache', async () => {
       const evicted = [];
       const users = await manager({ rolePrefix: 'ROLE_', userCache: { removeUserFromCache: (n) => evicted.push(n) } });
       await users.createUser(user('Ada', 'USER'));

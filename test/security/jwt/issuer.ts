@@ -16,7 +16,7 @@ export function signingKey(kid?: string, alg = 'ES256', pair = generateKeyPairSy
   };
 }
 
-/** A JWK server on loopback, new for each test. While `fault` is set, that answers in its place. */
+/** A JWK server on loopback, new for each test. While `fault` is set, it handles the requests instead. */
 export function useIssuer() {
   const issuer = { url: '', keys: [], fetches: 0, fault: undefined, stop: () => {} };
   beforeEach(async () => {
@@ -36,7 +36,7 @@ export function useIssuer() {
   return issuer;
 }
 
-/** An app with the starter and these of its properties, which answers with the caller's name and authorities. */
+/** An app with the starter and these of its properties, which responds with the caller's name and authorities. */
 export function resourceServer(properties = {}) {
   const named = Object.entries(properties).map(([k, v]) => [`spring.security.oauth2.resourceserver.jwt.${k}`, v]);
   return securedApp

@@ -18,7 +18,7 @@ describe('keys from a JWK server', () => {
       expect(log.join()).not.to.match(/generated|WARN/i);
     }));
 
-  it('refuses metadata that names another issuer', () =>
+  it('rejects metadata that names another issuer', () =>
     visit(resourceServer({ 'issuer-uri': `${issuer.url}/` }), async ({ url, log }) => {
       expect(await send(url, old.sign({ iss: `${issuer.url}/` }))).to.include({ status: 503 });
       expect(log.join()).to.include('must equal the configured one');
@@ -69,7 +69,7 @@ describe('keys from a JWK server', () => {
     'sends too much': (_req, res) => res.end(JSON.stringify({ keys: [next.jwk], pad: 'x'.repeat(600_000) })),
     'hangs up': (req) => req.socket.destroy(),
   })) {
-    it(`keeps known keys, answers 503 for others and recovers, when the server ${what}`, () =>
+    it(`keeps known keys, responds with 503 for others and recovers, when the server ${what}`, () =>
       visit(app(), async ({ url }) => {
         await send(url, old.sign());
         Object.assign(issuer, { fault, keys: [old, next] });
@@ -89,13 +89,13 @@ describe('keys from a JWK server', () => {
       expect(log.join()).to.include('cannot be fetched');
     }));
 
-  it('gives up on an answer that never ends', () =>
+  it('gives up on a response that never ends', () =>
     visit(app({ timeout: '50ms' }), async ({ url }) => {
       issuer.fault = (_req, res) => res.write('{');
       expect(await send(url, old.sign())).to.include({ status: 503 });
     }));
 
-  it('asks trusted issuers only', async () => {
+  it('contacts trusted issuers only', async () => {
     const resolver = await JwtIssuerAuthenticationManagerResolver.fromTrustedIssuers([issuer.url]);
     const chain = (http) => http.oauth2ResourceServer((server) => server.authenticationManagerResolver(resolver));
     await visit(appWith([chain]), async ({ url }) => {

@@ -42,7 +42,7 @@ class Ear {
 }
 
 describe('a resource server', () => {
-  it('needs no CSRF token and makes no session, even where sessions are managed', () =>
+  it('needs no CSRF token and creates no session, even where sessions are managed', () =>
     visit(
       app((http) => http.sessionManagement((s) => s.sessionCreationPolicy(SessionCreationPolicy.IF_REQUIRED))),
       async ({ url }) => {
@@ -65,13 +65,13 @@ describe('a resource server', () => {
       expect((await send(url, key.sign({ nbf: now + 900 }))).challenge).to.include('nbf');
     }));
 
-  it('never takes a public key for a secret', () =>
+  it('never uses a public key as a secret', () =>
     visit(app(), async ({ url }) => {
       const token = new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'HS256' }).sign(Buffer.from(pem));
       expect((await send(url, token)).challenge).to.include('algorithm');
     }));
 
-  it('refuses a token whose type names another purpose', () =>
+  it('rejects a token whose type names another purpose', () =>
     visit(app(), async ({ url }) => {
       const typed = (typ) => new SignJWT({ sub: 'ada' }).setProtectedHeader({ alg: 'ES256', typ }).sign(key.privateKey);
       for (const typ of [undefined, 'JWT', 'at+jwt', 'application/AT+JWT', 'application/vendor-at+jwt']) {
@@ -113,7 +113,7 @@ describe('a resource server', () => {
     );
   });
 
-  it('answers 401 to any text that is not a signed token', () =>
+  it('responds with 401 to any text that is not a signed token', () =>
     visit(app(), async ({ url }) => {
       const good = await key.sign();
       const part = (json) => Buffer.from(JSON.stringify(json)).toString('base64url');
@@ -144,7 +144,7 @@ describe('a resource server', () => {
 });
 
 describe('JoseJwtDecoder', () => {
-  it('verifies RSA and Ed25519, and asks the validator', async () => {
+  it('verifies RSA and Ed25519, and calls the validator', async () => {
     for (const signer of [
       signingKey('r', 'RS256', generateKeyPairSync('rsa', { modulusLength: 2048 })),
       signingKey('e', 'EdDSA', generateKeyPairSync('ed25519')),
@@ -155,7 +155,7 @@ describe('JoseJwtDecoder', () => {
     }
   }).timeout(60_000);
 
-  it('refuses weak keys and algorithms that do not fit', async () => {
+  it('rejects weak keys and algorithms that do not fit', async () => {
     for (const make of [
       () => JoseJwtDecoder.withSecretKey('short'),
       () => JoseJwtDecoder.withSecretKey(pem),
@@ -169,7 +169,7 @@ describe('JoseJwtDecoder', () => {
     }
   });
 
-  it('refuses the options of other libraries, which would check nothing', async () => {
+  it('rejects the options of other libraries, which would check nothing', async () => {
     for (const name of ['audience', 'algorithms']) {
       const { message } = await JoseJwtDecoder.withPublicKey(pem, { [name]: ['a'] }).catch((error) => error);
       expect(message).to.include(`no option "${name}"`);

@@ -30,7 +30,7 @@ describe('log levels', () => {
       ));
   }
 
-  it('refuses an unknown level', async () => {
+  it('rejects an unknown level', async () => {
     expect((await app({ shop: 'loud' }).failure()).code).to.equal('INVALID_PROPERTY');
   });
 });

@@ -5,7 +5,7 @@ const failure = (name, specifier) =>
   importOptional(name, { load: () => import(specifier), neededBy: 'the test' }).catch((error) => error);
 
 describe('importOptional', () => {
-  it('gives the module', async () => {
+  it('returns the module', async () => {
     expect((await importOptional<typeof import('chai')>('chai')).expect).to.equal(expect);
   });
 

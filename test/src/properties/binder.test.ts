@@ -48,7 +48,7 @@ describe('binding', () => {
     expect([{ ...beans[0].regions.get('eu') }, warnings]).to.eql([{ host: 'e', port: 2 }, []]);
   });
 
-  it('refuses flase with its file and line, a gap in a list, and what @PostConstruct refuses', async () => {
+  it('rejects flase with its file and line, a gap in a list, and values that fail @PostConstruct', async () => {
     const { message } = await failureIn(yml('mail:\n  secure: flase'), [Mail]);
     expect(message).to.include('application.yml:2').and.not.include('flase');
     expect((await failureIn(yml('mail.tags[1]: a'), [Mail])).message).to.include('from 0');
@@ -92,7 +92,7 @@ describe('properties that have no effect', () => {
     expect(warnings.join()).to.include('plain HTTP').and.include('served at /');
   });
 
-  it("says nothing of others' variables, or of keys that something reads", async () => {
+  it('does not warn about unrelated variables, or keys that something reads', async () => {
     @ConfigurationProperties('server')
     class Second {
       second = '';

@@ -56,14 +56,14 @@ describe('properties', () => {
     ['port', '70000'],
     ['remember-me.timeout', 'soon'],
   ]) {
-    it(`refuses ${value} for ${name}, without repeating it`, async () => {
+    it(`rejects ${value} for ${name}, without repeating it`, async () => {
       const failure = await bound({ args: [`--server.${name}=${value}`] }).catch((error) => error);
       expect(failure.code).to.equal('INVALID_PROPERTY');
       expect(failure.message).to.include(`server.${name}`).and.include('the command line').and.not.include(value);
     });
   }
 
-  it('takes an empty list for a required one that is not set', async () => {
+  it('treats an empty required list as not set', async () => {
     @ConfigurationProperties('api')
     class Api {
       @Property({ required: true }) audiences: string[] = [];

@@ -23,7 +23,7 @@ describe('property files', () => {
       }
     });
 
-    it(`reads ${file} with a BOM, in UTF-16, with CRLF and with trailing blanks`, async () => {
+    it(`reads ${file} with a BOM, in UTF-16, with CRLF and with trailing whitespace`, async () => {
       const text = write('café');
       const utf16 = () => Buffer.from(`\ufeff${text}`, 'utf16le');
       const endings = ['\r\n', '\r', ' \t\n'].map((ending) => text.replaceAll('\n', ending));
@@ -32,7 +32,7 @@ describe('property files', () => {
       }
     });
 
-    it(`refuses ${file} in Latin-1, or over 1 MB`, async () => {
+    it(`rejects ${file} in Latin-1, or over 1 MB`, async () => {
       expect((await failureIn({ [file]: Buffer.from(write('café'), 'latin1') })).message).to.include('Latin-1');
       expect((await failureIn({ [file]: write('x'.repeat(1 << 20)) })).message).to.include('larger than 1 MB');
     });
@@ -99,7 +99,7 @@ describe('property files', () => {
     expect(process.env).not.to.have.property('HC_A');
   });
 
-  it('refuses nesting and aliases without bound', async () => {
+  it('rejects unbounded nesting and aliases', async () => {
     const levels = (line) => Array.from({ length: 80 }, (_, n) => line(n + 1, `*a${n}`)).join('\n');
     for (const [file, text, problem] of [
       ['application.yml', `a: ${'['.repeat(100_000)}`, 'nested'],

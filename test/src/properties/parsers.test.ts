@@ -51,7 +51,7 @@ describe('the parsers, on random input', () => {
     ));
 
   for (const parse of [parseYaml, parseJson, parseProperties, parseDotenv]) {
-    it(`${parse.name} reads any text, or refuses it with a line and without a value`, () =>
+    it(`${parse.name} reads any text, or rejects it with a line and without a value`, () =>
       fc.assert(
         fc.asyncProperty(fc.constantFrom('', 'a: ', 'a=', '{"a":'), text, text, async (start, before, after) => {
           try {

@@ -25,7 +25,7 @@ describe('precedence and profiles', () => {
     expect(await valueIn(files, 'a', options)).to.equal('0');
   });
 
-  it('takes only the documents whose profile fits', async () => {
+  it('takes only the documents whose profile matches', async () => {
     const on = (profile, value) => `---\nspring:\n  config.activate:\n    on-profile: ${profile}\na: ${value}\n`;
     const yaml = `spring.profiles.active: \${STAGE:}\na: base\n${on('[dev, qa]', 'dev')}${on('prod & !eu', 'prod')}`;
     const stages = ['', 'qa', 'prod', 'prod,eu'];
@@ -48,7 +48,7 @@ describe('precedence and profiles', () => {
     expect(['a', 'b'].map((name) => environment.getProperty(name))).to.eql(['true', '1']);
   });
 
-  it('refuses a #--- beside a comment, which is no separator to Boot, where a profile depends on it', async () => {
+  it('rejects a #--- beside a comment, which Boot does not treat as a separator, where a profile depends on it', async () => {
     const dev = 'spring.config.activate.on-profile=dev';
     for (const text of [`${dev}\n#---\n# Users\na=1`, `# Users\n#---\n${dev}\na=1`]) {
       expect((await failureIn({ 'application.properties': text })).message).to.include('application.properties:2');
@@ -58,7 +58,7 @@ describe('precedence and profiles', () => {
     }
   });
 
-  it('refuses what it would otherwise misread', async () => {
+  it('rejects what it would otherwise misread', async () => {
     for (const line of [
       'spring.profiles: dev',
       'spring.profiles: [dev]',
@@ -94,7 +94,7 @@ describe('precedence and profiles', () => {
     });
   }
 
-  it('refuses a malformed @Profile', () => {
+  it('rejects a malformed @Profile', () => {
     for (const text of ['', 'a b', 'a,b', '(a', 'a &', 'a & b | c']) expect(() => Profile(text)).to.throw('malformed');
   });
 });

@@ -25,7 +25,7 @@ describe('placeholders', () => {
     expect(failure.message).to.include('not set').and.not.include('s3cret');
   });
 
-  it('refuses a cycle, and growth without bound', async () => {
+  it('rejects a cycle, and unbounded growth', async () => {
     expect((await expanded({ a: '${b}', b: '${a}' }).catch((error) => error)).code).to.equal('PLACEHOLDER_CYCLE');
     const doubling = Object.fromEntries(Array.from({ length: 30 }, (_, n) => [`p${n}`, `\${p${n + 1}:}`.repeat(2)]));
     for (const a of ['${p0}', '${x:'.repeat(10_000) + '}'.repeat(10_000)]) {

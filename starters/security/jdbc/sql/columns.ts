@@ -3,12 +3,14 @@ import { HaricotError } from 'haricot';
 const TRUE = ['1', 'true', 't', 'y', 'yes'];
 const FALSE = ['0', 'false', 'f', 'n', 'no'];
 
-/** A column as text. Null is the empty text. */
+/** A column as text. Null is the empty string. */
 export function textOf(value: unknown): string {
   return (value as string | number | Buffer | null | undefined)?.toString() ?? '';
 }
 
-/** Drivers give a boolean as a number, a letter or a bit. Null is false, as in JDBC, and the unknown is an error. */
+/**
+ * Drivers return a boolean as a number, a letter or a bit. Null is false, as in JDBC, and any other value is an error.
+ */
 export function flagOf(value: unknown, column: string): boolean {
   const isBit = Buffer.isBuffer(value) && value.length === 1 && value[0]! <= 1;
   const text = isBit ? String(value[0]) : textOf(value).trim().toLowerCase();

@@ -6,7 +6,7 @@ interface DriverError extends NodeJS.ErrnoException {
 
 const UNAVAILABLE = /^(E[A-Z]+$|EAI_|08|53|57P|SQLITE_BUSY|ER_(CON_COUNT|SERVER_SHUTDOWN|LOCK_))/;
 const NO_TABLE = /^(42P01|ER_NO_SUCH_TABLE)$/;
-/** The messages of these name tables and columns, and never a value. */
+/** The messages for these codes name only tables and columns, never a value. */
 const ABOUT_NAMES = /^(42...|SQLITE_ERROR|ER_NO_SUCH_TABLE|ER_BAD_FIELD_ERROR)$/;
 const DUPLICATE = /^(23505|ER_DUP_ENTRY)$/;
 const DOES_NOT_FIT = /^(22001|22P05|ER_DATA_TOO_LONG|ER_TRUNCATED_WRONG_VALUE_FOR_FIELD|ER_CANT_AGGREGATE_\w+)$/;
@@ -26,14 +26,14 @@ export function databaseFailure(error: unknown, statement?: string): HaricotErro
       action,
     });
 
-  if (fatal || UNAVAILABLE.test(code) || (!code && /connection|time(d )?out|did not answer/i.test(tail))) {
+  if (fatal || UNAVAILABLE.test(code) || (!code && /connection|time(d )?out|did not respond/i.test(tail))) {
     return unavailable(reason);
   }
   if (NO_TABLE.test(code) || (code === 'SQLITE_ERROR' && tail.includes('no such table'))) {
     return failure(
       'MISSING_TABLE',
       'the database lacks a table',
-      'Set datasource.url to the database that has your users, or make the tables with `await users.createSchema()` ' +
+      'Set datasource.url to the database that has your users, or create the tables with `await users.createSchema()` ' +
         'or jdbcAuthentication().withDefaultSchema(), and then add a user.',
     );
   }
@@ -43,10 +43,10 @@ export function databaseFailure(error: unknown, statement?: string): HaricotErro
   if (DOES_NOT_FIT.test(code)) {
     return failure('VALUE_DOES_NOT_FIT', 'a value does not fit its column', 'Shorten the value, or widen the column.');
   }
-  return failure('QUERY_FAILED', 'the database refused a statement', 'Check that the statement fits your tables.');
+  return failure('QUERY_FAILED', 'the database rejected a statement', 'Check that the statement fits your tables.');
 }
 
-/** An outage is no failed login: the visitor gets 503, and may try again. */
+/** An outage is not a failed login: the client gets 503, and may retry. */
 export function unavailable(reason: string): HaricotError {
   const error = new HaricotError('DATABASE_UNAVAILABLE', `the database is not available (${reason})`, {
     action: 'Check the database server. Haricot connects again by itself.',

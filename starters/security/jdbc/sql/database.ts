@@ -8,7 +8,7 @@ export type Row = readonly unknown[];
 
 const POSTGRES_CHAR = 1042;
 
-/** Runs SQL with `?` for its values, and gives rows whose columns are read by position, as JDBC does. */
+/** Runs SQL with `?` for its values, and returns rows whose columns are read by position, as JDBC does. */
 export class Database {
   readonly source: DataSource;
   /** knex's name for it, such as `sqlite3`, `postgresql` or `mysql`. */
@@ -54,7 +54,7 @@ export class Database {
     return (await this.query('select 1 where to_regclass(?) is not null', name)).length > 0;
   }
 
-  /** All of `work` or none of it, while no other transaction on `subject` runs. */
+  /** Runs `work` in a transaction, holding a lock on `subject`. */
   transaction<T>(subject: string, work: (database: Database) => Promise<T>): Promise<T> {
     return this.attempt((source) =>
       lockedTransaction(source, this.dialect, subject, (transaction) => work(new Database(transaction))),

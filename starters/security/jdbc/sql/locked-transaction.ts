@@ -9,7 +9,7 @@ interface Pool {
   releaseConnection(connection: unknown): Promise<void>;
 }
 
-/** A transaction that waits for every other one on the same subject, in any process, so that it may check and then write. */
+/** A transaction that locks `subject` across all processes, so that it can safely check and then write. */
 export function lockedTransaction<T>(source: DataSource, dialect: string, subject: string, work: Work<T>): Promise<T> {
   const key = createHash('sha256').update(`haricot:${subject}`).digest();
   if (dialect === 'mysql') return withNamedLock(source, key.toString('base64url'), work);
@@ -37,7 +37,7 @@ async function withNamedLock<T>(source: DataSource, name: string, work: Work<T>)
     const [[row]] = (await source.raw('select get_lock(?, 10) as held', [name]).connection(connection)) as [
       { held: unknown }[],
     ];
-    if (Number(row?.held) !== 1) throw unavailable('another change to the same user or group does not end');
+    if (Number(row?.held) !== 1) throw unavailable('timed out waiting for another change to the same user or group');
     // Under the default level, gap locks deadlock changes to different users.
     return await source.transaction(work, { connection, isolationLevel: 'read committed' });
   } finally {

@@ -4,17 +4,17 @@ import type { UserCache } from '../../core/users/user-cache.js';
 
 /** How users are read. In a query every `?` is the username, and columns are read by position. */
 export interface JdbcDaoOptions {
-  /** Gives username, password and enabled; then, optionally, locked, expired and password expired. */
+  /** Selects username, password and enabled; then, optionally, locked, expired and password expired. */
   usersByUsernameQuery?: string;
-  /** Gives an authority in its second column. */
+  /** Selects an authority in its second column. */
   authoritiesByUsernameQuery?: string;
-  /** Gives an authority in its third column. Setting it turns `enableGroups` on. */
+  /** Selects an authority in its third column. Setting it turns `enableGroups` on. */
   groupAuthoritiesByUsernameQuery?: string;
-  /** True unless set. */
+  /** Defaults to true. */
   enableAuthorities?: boolean;
-  /** Whether users also have the authorities of their groups. False unless set. */
+  /** Whether users also have the authorities of their groups. Defaults to false. */
   enableGroups?: boolean;
-  /** Put before each authority that is read, and taken off each that is written. */
+  /** Prepended to each authority that is read, and stripped from each that is written. */
   rolePrefix?: string;
   /** Set it to false if the first column of `usersByUsernameQuery` is an id: the user is then named as typed. */
   usernameBasedPrimaryKey?: boolean;
@@ -30,7 +30,7 @@ const READ_OPTIONS = [
   'usernameBasedPrimaryKey',
 ] satisfies (keyof JdbcDaoOptions)[];
 
-/** The manager's statements. One that replaces them takes the same values in the same order. */
+/** The manager's statements. A replacement takes the same values in the same order. */
 export const STATEMENTS = {
   createUserSql: 'insert into users (username, password, enabled) values (?, ?, ?)',
   updateUserSql: 'update users set password = ?, enabled = ? where username = ?',
@@ -60,11 +60,11 @@ export type Statement = keyof typeof STATEMENTS;
 
 /** How users are read and written. Each `...Sql` replaces one statement, for tables of your own. */
 export interface JdbcUserDetailsManagerOptions extends JdbcDaoOptions, Partial<Record<Statement, string>> {
-  /** Gives a row if the name is taken. By default, `usersByUsernameQuery` is asked. */
+  /** Returns a row if the name is taken. Defaults to `usersByUsernameQuery`. */
   userExistsSql?: string;
-  /** Loses its entry for each user who is changed. */
+  /** A user is evicted from this cache when changed. */
   userCache?: UserCache;
-  /** Checks the old password in `changePassword`, which refuses to work without it. */
+  /** Checks the old password in `changePassword`, which throws without it. */
   authenticationManager?: AuthenticationManager;
 }
 
@@ -76,7 +76,7 @@ const ALL_OPTIONS = [
   'authenticationManager',
 ];
 
-/** A misspelled query would leave the default in force, and read other users than were meant. */
+/** A misspelled query would leave the default in force, and load the wrong users. */
 export function checkOptions(options: object): void {
   const unknown = Object.keys(options).find((name) => !ALL_OPTIONS.includes(name));
   if (unknown === undefined) return;

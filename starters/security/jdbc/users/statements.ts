@@ -25,13 +25,13 @@ export class Statements {
     return placeholdersIn(this.#sql(name));
   }
 
-  /** Changes to one user or group take turns. */
+  /** Serializes changes to the same user or group. */
   transaction<T>(kind: 'user' | 'group', name: string, work: (statements: Statements) => Promise<T>): Promise<T> {
     const subject = `${kind}:${String(name).toLowerCase()}`;
     return this.database.transaction(subject, (database) => work(new Statements(database, this.options)));
   }
 
-  /** As they are stored: without the prefix that reading adds, and each once. */
+  /** Authorities in their stored form: without the role prefix, and without duplicates. */
   unprefixed(authorities: readonly string[]): string[] {
     const { rolePrefix = '' } = this.options;
     return [

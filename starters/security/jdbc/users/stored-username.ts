@@ -1,23 +1,25 @@
 // Names match in any letter case, and in no other way, as they do in memory. No collation does just that: SQLite and
-// PostgreSQL's C locale fold ASCII only, and MySQL also ignores accents and final blanks. So SQL finds candidates,
+// PostgreSQL's C locale fold ASCII only, and MySQL also ignores accents and trailing spaces. So SQL finds candidates,
 // and JavaScript decides.
 import { textOf } from '../sql/columns.js';
 import type { Database, Row } from '../sql/database.js';
 
-const LONGEST_NAME = 255;
-const MOST_REPLACEMENTS = 64;
+const MAX_NAME_LENGTH = 255;
+const MAX_REPLACEMENTS = 64;
 const SELECT = 'select username, password, enabled from users where';
 
-/** Whether a database can hold the name as it is. PostgreSQL fails on a NUL, and half a surrogate pair is no UTF-8. */
+/**
+ * Whether a database can hold the name as it is. PostgreSQL fails on a NUL, and a lone surrogate is not valid UTF-8.
+ */
 export function isStorable(name: unknown): name is string {
-  return typeof name === 'string' && name !== '' && name.length <= LONGEST_NAME && !/[\0\p{Cs}]/u.test(name);
+  return typeof name === 'string' && name !== '' && name.length <= MAX_NAME_LENGTH && !/[\0\p{Cs}]/u.test(name);
 }
 
 export function sameName(one: string, other: string): boolean {
   return one.toLowerCase() === other.toLowerCase();
 }
 
-/** The rows of `users` with this very name, or else with it in other letter cases. */
+/** The rows of `users` with exactly this name, or else those that match it ignoring case. */
 export async function rowsNamed(database: Database, name: string): Promise<Row[]> {
   const select = async (condition: string, ...values: string[]): Promise<Row[]> =>
     (await database.query(`${SELECT} ${condition}`, ...values)).filter(([stored]) => sameName(textOf(stored), name));
@@ -40,9 +42,9 @@ export async function mysqlUsernameCollation(database: Database): Promise<string
   return textOf(row?.[0]);
 }
 
-/** Each letter that `lower()` may not know, with what it has become in `key`. */
+/** Pairs each letter that SQL's `lower()` may not fold with its lower-case form in `key`. */
 function foldingBeyondAscii(key: string): string[][] {
-  const letters = [...new Set(key.match(/i\u0307|\P{ASCII}/gu))].slice(0, MOST_REPLACEMENTS);
+  const letters = [...new Set(key.match(/i\u0307|\P{ASCII}/gu))].slice(0, MAX_REPLACEMENTS);
   const pairs = letters
     .map((lower) => [lower.toUpperCase().normalize(), lower])
     .filter(([upper, lower]) => upper !== lower && upper!.toLowerCase() === lower);

@@ -12,7 +12,7 @@ export class UserRow {
 
   constructor(private readonly columns: Row) {
     if (columns.length !== 3 && columns.length < 6) {
-      throw new HaricotError('INVALID_QUERY', `usersByUsernameQuery gives ${columns.length} columns`, {
+      throw new HaricotError('INVALID_QUERY', `usersByUsernameQuery returns ${columns.length} columns`, {
         action: 'Select username, password and enabled; and, if you have them, locked, expired and password expired.',
       });
     }
@@ -32,7 +32,7 @@ export class UserRow {
   }
 }
 
-/** Every user whom the name could mean. A query of the app's own may well find them by another column. */
+/** Every user that the name could refer to. A custom query may find them by another column. */
 export async function candidatesFor(database: Database, name: string, query: string | undefined): Promise<UserRow[]> {
   if (!isStorable(name)) return [];
   try {
@@ -45,13 +45,13 @@ export async function candidatesFor(database: Database, name: string, query: str
   }
 }
 
-/** The one who is spelled just so, else the only one. Between `ada` and `ADA`, `Ada` is nobody. */
+/** The exact match, or else the only candidate. If both `ada` and `ADA` exist, `Ada` matches neither. */
 export function chosenFrom(candidates: readonly UserRow[], name: string): UserRow | undefined {
   const exact = candidates.find(({ username }) => username === name);
   return exact ?? (new Set(candidates.map(({ username }) => username)).size === 1 ? candidates[0] : undefined);
 }
 
-/** Found only because the collation ignores accents or blanks. */
+/** Whether the row matched only because the collation ignores accents or spaces. */
 function isLookAlike(stored: string, name: string): boolean {
   return !sameName(stored, name) && stored.trimEnd().localeCompare(name.trimEnd(), 'en', { sensitivity: 'base' }) === 0;
 }

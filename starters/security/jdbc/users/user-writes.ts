@@ -1,4 +1,4 @@
-// Each change here runs inside a transaction, and gives the row of the user whom it changed.
+// Each change here runs inside a transaction, and returns the changed user's row.
 import { HaricotError } from 'haricot';
 import { allows } from '../../core/users/account-status.js';
 import type { UserDetails } from '../../core/users/user-details.js';
@@ -38,17 +38,17 @@ export async function insertUser(sql: Statements, user: UserDetails): Promise<Us
 export async function rewriteUser(sql: Statements, user: UserDetails): Promise<UserRow> {
   const before = await sql.users.existing(user.username);
   const { username, password: current } = before;
-  // A principal has lost its password, and saving it must not lock the user out. `null` removes a password.
+  // A principal's password has been erased, and saving it must not lock the user out. `null` removes a password.
   const password = (user.password === undefined ? current : user.password) ?? '';
   await sql.update('updateUserSql', password, ...flagsFor(sql, 'updateUserSql', user), username);
 
   // A loaded user also has their groups' authorities, which must still end with the membership.
   const own = await sql.users.ownAuthorities(username);
-  const lent = await sql.users.groupAuthorities(username);
-  const kept = user.authorities.filter((authority) => own.includes(authority) || !lent.includes(authority));
+  const inherited = await sql.users.groupAuthorities(username);
+  const kept = user.authorities.filter((authority) => own.includes(authority) || !inherited.includes(authority));
   if (sql.users.readsAuthorities) await sql.update('deleteUserAuthoritiesSql', username);
   await insertAuthorities(sql, username, kept);
-  // A query of the app's own may leave disabled users out.
+  // A custom query may leave disabled users out.
   const isHidden = !allows(user.enabled) && !(await sql.users.find(user.username));
   return isHidden ? before : readBack(sql, user.username, password);
 }
@@ -90,9 +90,11 @@ async function insertAuthorities(sql: Statements, username: string, authorities:
 /** As 1 and 0, which boolean, bit and number columns all take. A statement with six values stores all four flags. */
 function flagsFor(sql: Statements, statement: 'createUserSql' | 'updateUserSql', user: UserDetails): number[] {
   const enabled = Number(allows(user.enabled));
-  const bars = [user.accountNonLocked, user.accountNonExpired, user.credentialsNonExpired].map((flag) => !allows(flag));
-  if (sql.placeholders(statement) > 3) return [enabled, ...bars.map(Number)];
-  if (!bars.includes(true)) return [enabled];
+  const restrictions = [user.accountNonLocked, user.accountNonExpired, user.credentialsNonExpired].map(
+    (flag) => !allows(flag),
+  );
+  if (sql.placeholders(statement) > 3) return [enabled, ...restrictions.map(Number)];
+  if (!restrictions.includes(true)) return [enabled];
   throw new HaricotError(
     'INVALID_USER',
     `the table cannot store that ${JSON.stringify(user.username)} is locked or expired`,
@@ -102,7 +104,10 @@ function flagsFor(sql: Statements, statement: 'createUserSql' | 'updateUserSql',
   );
 }
 
-/** A lenient MySQL cuts values short, and a statement may write another table than the query reads. */
+/**
+ * Verifies a write: non-strict MySQL truncates values, and a custom statement may write to a table that the query does
+ * not read.
+ */
 async function readBack(sql: Statements, name: string, password: string): Promise<UserRow> {
   const row = await sql.users.find(name);
   if (row && (row.password ?? '') === password) return row;
@@ -112,7 +117,7 @@ async function readBack(sql: Statements, name: string, password: string): Promis
 function notStored(name: string): HaricotError {
   return new HaricotError(
     'USER_NOT_STORED',
-    `a change to user ${JSON.stringify(name)} did not read back, and was undone`,
+    `a change to user ${JSON.stringify(name)} could not be read back, and was rolled back`,
     {
       action: 'Check that the columns are wide enough, and that the statements write what usersByUsernameQuery reads.',
     },

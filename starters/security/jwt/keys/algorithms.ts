@@ -7,7 +7,7 @@ const BY_CURVE: Record<string, string[]> = { prime256v1: ['ES256'], secp384r1: [
 
 export const PUBLIC_KEY_ALGORITHMS = [...RSA, ...Object.values(BY_CURVE).flat(), ...EDWARDS];
 
-/** What a key of this kind and size may verify. One that is too short by RFC 7518 verifies nothing. */
+/** The algorithms that a key of this type and size can verify: none if RFC 7518 deems it too short. */
 export function algorithmsOf(key: KeyObject): readonly string[] {
   if (key.type === 'secret') {
     return [256, 384, 512].filter((bits) => key.symmetricKeySize! * 8 >= bits).map((bits) => `HS${bits}`);
@@ -17,7 +17,7 @@ export function algorithmsOf(key: KeyObject): readonly string[] {
   return key.asymmetricKeyType === 'ed25519' ? EDWARDS : (BY_CURVE[namedCurve] ?? []);
 }
 
-/** The wanted algorithms, if all of them are possible. */
+/** Returns the wanted algorithms, and throws if the key does not support one of them. */
 export function pinned(possible: readonly string[], wanted: readonly string[] = possible): readonly string[] {
   const action = `Choose from ${possible.join(', ')}.`;
   if (wanted.length === 0) throw invalidDecoder('its list of algorithms is empty', action);

@@ -1,7 +1,7 @@
 import { fetchJson } from './fetch-json.js';
 import { httpUrl } from './http-url.js';
 
-/** Asks an issuer where its keys are, at the addresses of OpenID Connect Discovery and of RFC 8414. */
+/** Discovers an issuer's JWK set URL, from the well-known endpoints of OpenID Connect Discovery and RFC 8414. */
 export async function discoverJwkSet(issuer: string, signal: AbortSignal): Promise<URL> {
   const metadata = await fetchMetadata(new URL(issuer), signal);
   if (metadata.issuer !== issuer) {
@@ -15,15 +15,15 @@ export async function discoverJwkSet(issuer: string, signal: AbortSignal): Promi
 
 async function fetchMetadata({ origin, pathname }: URL, signal: AbortSignal): Promise<Record<string, unknown>> {
   const path = pathname.replace(/\/$/, '');
-  const places = new Set([
+  const endpoints = new Set([
     `${path}/.well-known/openid-configuration`,
     `/.well-known/openid-configuration${path}`,
     `/.well-known/oauth-authorization-server${path}`,
   ]);
   const failures: unknown[] = [];
-  for (const place of places) {
+  for (const endpoint of endpoints) {
     try {
-      return await fetchJson(new URL(origin + place), signal);
+      return await fetchJson(new URL(origin + endpoint), signal);
     } catch (error) {
       failures.push(error);
     }

@@ -2,22 +2,22 @@ import { jsonObject } from '../json-object.js';
 
 const MAX_BYTES = 512 * 1024;
 
-/** Fetches a JSON object. A redirect is a failure, and no error quotes the answer. */
+/** Fetches a JSON object. A redirect is a failure, and no error quotes the response. */
 export async function fetchJson(url: URL, signal: AbortSignal): Promise<Record<string, unknown>> {
   const headers = { accept: 'application/json, application/jwk-set+json' };
   const response = await fetch(url, { signal, headers, redirect: 'manual' });
   if (response.status !== 200) {
     await response.body?.cancel();
-    throw new Error(`${url.pathname} answered ${response.status}`);
+    throw new Error(`${url.pathname} responded with ${response.status}`);
   }
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of response.body as AsyncIterable<Uint8Array>) {
     size += chunk.length;
-    if (size > MAX_BYTES) throw new Error(`${url.pathname} answered with more than ${MAX_BYTES / 1024} KiB`);
+    if (size > MAX_BYTES) throw new Error(`${url.pathname} responded with more than ${MAX_BYTES / 1024} KiB`);
     chunks.push(chunk);
   }
   const json = jsonObject(Buffer.concat(chunks));
-  if (!json) throw new Error(`${url.pathname} answered with no JSON object`);
+  if (!json) throw new Error(`${url.pathname} did not return a JSON object`);
   return json;
 }

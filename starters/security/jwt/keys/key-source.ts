@@ -1,7 +1,7 @@
 import type { KeyObject } from 'node:crypto';
 import type { Awaitable } from 'haricot';
 
-/** The part of a token's header that chooses among trusted keys. A key or an address in the header is never used. */
+/** The part of a token's header that chooses among trusted keys. A key or a URL in the header is never used. */
 export interface KeyChoice {
   readonly alg: string;
   readonly kid: unknown;
@@ -9,9 +9,9 @@ export interface KeyChoice {
 
 /** The keys that a decoder trusts. */
 export interface KeySource {
-  /** What tokens may be signed with. */
+  /** The allowed signature algorithms. */
   readonly algorithms: readonly string[];
   keysFor(choice: KeyChoice): Awaitable<readonly KeyObject[]>;
-  /** Asked when none of those has made the signature. */
+  /** Called when none of the keys from `keysFor` verifies the signature. */
   renewedKeysFor?(choice: KeyChoice): Promise<readonly KeyObject[]>;
 }

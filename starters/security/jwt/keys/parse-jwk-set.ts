@@ -1,7 +1,7 @@
 import { createPublicKey, type JsonWebKey, type KeyObject } from 'node:crypto';
 import { algorithmsOf } from './algorithms.js';
 
-/** Each key of a set may cost a check of a signature. */
+/** Each key in a set can cost one signature verification. */
 const MAX_KEYS = 100;
 
 export interface PublishedKey {
@@ -10,9 +10,9 @@ export interface PublishedKey {
   readonly key: KeyObject;
 }
 
-/** The public keys that are meant for signatures. As RFC 7517 asks, one that cannot be read spoils no other. */
+/** The public keys that are meant for signatures. Unreadable keys are skipped, as RFC 7517 recommends. */
 export function parseJwkSet({ keys }: Record<string, unknown>): PublishedKey[] {
-  if (!Array.isArray(keys)) throw new Error('the answer is no JWK set');
+  if (!Array.isArray(keys)) throw new Error('the response is not a JWK set');
   if (keys.length > MAX_KEYS) throw new Error(`the set has more than ${MAX_KEYS} keys`);
   return (keys as JsonWebKey[]).flatMap((jwk) => {
     try {

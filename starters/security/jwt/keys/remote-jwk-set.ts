@@ -9,17 +9,17 @@ import { parseJwkSet, type PublishedKey } from './parse-jwk-set.js';
 
 /** How keys are fetched. */
 export interface JwkSetOptions {
-  /** How long a fetch may take, discovery included. 5 seconds unless set. */
+  /** How long a fetch may take, discovery included. Defaults to 5 seconds. */
   timeout?: Duration;
-  /** The least time between two fetches, whatever tokens arrive. 10 seconds unless set. */
+  /** The minimum time between two fetches, whatever tokens arrive. Defaults to 10 seconds. */
   coolDown?: Duration;
-  /** The age at which keys are fetched again, so that withdrawn ones stop working. 5 minutes unless set. */
+  /** The age at which keys are fetched again, so that withdrawn ones stop working. Defaults to 5 minutes. */
   cacheTime?: Duration;
-  /** Is told of each fetch that fails. */
+  /** Logs each failed fetch. */
   logger?: Logger;
 }
 
-/** Keys that a server publishes and rotates. While it cannot be asked, the last ones stay in use. */
+/** Keys that a server publishes and rotates. While it is unreachable, the last ones stay in use. */
 export class RemoteJwkSet implements KeySource {
   readonly algorithms: readonly string[];
   private keys: PublishedKey[] = [];
@@ -35,7 +35,7 @@ export class RemoteJwkSet implements KeySource {
     private readonly options: JwkSetOptions & { jwsAlgorithms?: readonly string[] },
   ) {
     this.algorithms = pinned(PUBLIC_KEY_ALGORITHMS, options.jwsAlgorithms);
-    if (options.timeout?.millis === 0) throw invalidDecoder('its timeout is 0', 'Give it time, such as 5s.');
+    if (options.timeout?.millis === 0) throw invalidDecoder('its timeout is 0', 'Set a positive duration, such as 5s.');
   }
 
   async keysFor(choice: KeyChoice): Promise<KeyObject[]> {

@@ -1,6 +1,6 @@
 import { HaricotError } from 'haricot';
 
-/** What pages of other origins may do. What is not listed is refused, and `'*'` in a list stands for anything. */
+/** What pages of other origins may do. Anything not listed is rejected, and `'*'` in a list is a wildcard. */
 export interface CorsConfiguration {
   /** Such as `https://app.example`. */
   readonly allowedOrigins?: readonly string[];
@@ -11,10 +11,10 @@ export interface CorsConfiguration {
   readonly allowedHeaders?: readonly string[];
   /** The response headers that scripts may read. */
   readonly exposedHeaders?: readonly string[];
-  /** Whether scripts may read the answers to requests with cookies. */
+  /** Whether scripts may read the responses to requests with cookies. */
   readonly allowCredentials?: boolean;
   readonly allowPrivateNetwork?: boolean;
-  /** For how many seconds a browser may keep the answer to a preflight request. */
+  /** For how many seconds a browser may cache the response to a preflight request. */
   readonly maxAge?: number;
 }
 

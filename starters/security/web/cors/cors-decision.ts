@@ -2,8 +2,8 @@ import type { Request } from 'express';
 import type { CorsConfiguration } from './cors-configuration.js';
 import { matchesOriginPattern } from './origin-pattern.js';
 
-/** The headers that allow a request from another origin, or the reason to refuse it. */
-export type CorsDecision = { headers: Record<string, string> } | { refusal: string };
+/** The headers that allow a request from another origin, or the reason to reject it. */
+export type CorsDecision = { headers: Record<string, string> } | { rejection: string };
 
 export function isPreflight(req: Request): boolean {
   return req.method === 'OPTIONS' && req.headers['access-control-request-method'] !== undefined;
@@ -11,13 +11,13 @@ export function isPreflight(req: Request): boolean {
 
 export function decideCors(req: Request, origin: string, cors: CorsConfiguration): CorsDecision {
   const allowedOrigin = allowOrigin(origin, cors);
-  if (!allowedOrigin) return { refusal: `the origin ${JSON.stringify(origin)} is not allowed` };
+  if (!allowedOrigin) return { rejection: `the origin ${JSON.stringify(origin)} is not allowed` };
 
   const preflight = isPreflight(req);
   const method = preflight ? req.get('Access-Control-Request-Method')! : req.method;
   const listed = cors.allowedMethods?.length ? cors.allowedMethods : ['GET', 'HEAD'];
   const methods = listed.includes('*') ? [method] : listed;
-  if (!methods.includes(method)) return { refusal: `the method ${JSON.stringify(method)} is not allowed` };
+  if (!methods.includes(method)) return { rejection: `the method ${JSON.stringify(method)} is not allowed` };
 
   const headers: Record<string, string> = { 'Access-Control-Allow-Origin': allowedOrigin };
   if (cors.exposedHeaders?.length) headers['Access-Control-Expose-Headers'] = cors.exposedHeaders.join(', ');
@@ -27,11 +27,11 @@ export function decideCors(req: Request, origin: string, cors: CorsConfiguration
   }
   if (!preflight) return { headers };
 
-  // The browser gives up by itself where only some of the headers that it asked for are named.
-  const asked = req.get('Access-Control-Request-Headers')?.match(/[^\s,]+/g) ?? [];
-  const granted = asked.filter((name) => cors.allowedHeaders?.some((each) => each === '*' || isSame(each, name)));
+  // If only some of the requested headers are allowed, the browser blocks the request itself.
+  const requested = req.get('Access-Control-Request-Headers')?.match(/[^\s,]+/g) ?? [];
+  const granted = requested.filter((name) => cors.allowedHeaders?.some((each) => each === '*' || isSame(each, name)));
   if (granted.length > 0) headers['Access-Control-Allow-Headers'] = granted.join(', ');
-  else if (asked.length > 0) return { refusal: `the headers ${JSON.stringify(asked)} are not allowed` };
+  else if (requested.length > 0) return { rejection: `the headers ${JSON.stringify(requested)} are not allowed` };
   headers['Access-Control-Allow-Methods'] = methods.join(',');
   if (cors.maxAge !== undefined) headers['Access-Control-Max-Age'] = String(cors.maxAge);
   return { headers };

@@ -8,7 +8,7 @@ import { decideCors, isPreflight } from './cors-decision.js';
 
 const VARY = 'Origin, Access-Control-Request-Method, Access-Control-Request-Headers';
 
-/** Allows or refuses requests from other origins. It answers preflight requests itself, as they carry no login. */
+/** Allows or rejects cross-origin requests. It responds to preflight requests itself, as they carry no credentials. */
 export class CorsFilter implements Filter {
   constructor(
     readonly source: CorsConfigurationSource,
@@ -16,7 +16,7 @@ export class CorsFilter implements Filter {
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
-    // Also without an Origin, or a cache would hand this answer to a request that has one.
+    // Set Vary even without an Origin, or a cache could serve this response to a request that has one.
     if (res.hasHeader('vary')) res.vary(VARY);
     else res.setHeader('Vary', VARY);
     const { origin } = req.headers;
@@ -29,17 +29,17 @@ export class CorsFilter implements Filter {
 
   private async process(req: Request, res: Response, origin: string, chain: FilterChain): Promise<unknown> {
     const configuration = await this.source.getCorsConfiguration(req);
-    if (!configuration) return isPreflight(req) ? this.refuse(res, 'its path has no configuration') : chain();
-    // A source of the app's own can make up a configuration for each request.
+    if (!configuration) return isPreflight(req) ? this.reject(res, 'its path has no configuration') : chain();
+    // A custom source can return a different configuration for each request.
     checkCorsConfiguration(configuration);
     const decision = decideCors(req, origin, configuration);
-    if ('refusal' in decision) return this.refuse(res, decision.refusal);
+    if ('rejection' in decision) return this.reject(res, decision.rejection);
     res.set(decision.headers);
     return isPreflight(req) ? res.end() : chain();
   }
 
-  private refuse(res: Response, reason: string): void {
-    this.logger?.debug(`A CORS request was refused: ${reason}.`);
+  private reject(res: Response, reason: string): void {
+    this.logger?.debug(`A CORS request was rejected: ${reason}.`);
     res.status(403).type('text').end('Invalid CORS request');
   }
 }

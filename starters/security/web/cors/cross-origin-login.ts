@@ -14,7 +14,7 @@ export function isCrossOriginLogin(req: Request, res: Response): boolean {
   return isAuthenticated(context.authentication) && (!transientLogin || isBearerTokenInCookie(req));
 }
 
-/** Ask after the CORS filter, whose headers say whom it trusts. */
+/** Call this after the CORS filter, whose response headers show which origin is trusted. */
 export function isFromUntrustedPage(req: Request, res: Response): boolean {
   const { origin, 'sec-fetch-site': site, 'sec-fetch-mode': mode } = req.headers;
   if (origin === undefined) {

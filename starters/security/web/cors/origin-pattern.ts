@@ -7,7 +7,7 @@ export function matchesOriginPattern(pattern: string, origin: string): boolean {
   return matchesGlob(pattern.slice(0, list.index), origin.slice(0, port?.index));
 }
 
-/** Takes each literal part at its first place and never goes back, as the client chooses the text. */
+/** Matches each literal part at its first occurrence, without backtracking, because the client controls the text. */
 function matchesGlob(pattern: string, text: string): boolean {
   const [first = '', ...middle] = pattern.split('*');
   const last = middle.pop();

@@ -2,9 +2,9 @@ import type { Request } from 'express';
 import { HaricotError } from 'haricot';
 import { HttpFirewall, RequestRejectedException } from './http-firewall.js';
 
-/** What a `StrictHttpFirewall` lets through, where that is not its default. */
+/** Options that change what a `StrictHttpFirewall` allows. */
 export interface StrictHttpFirewallOptions {
-  /** In place of DELETE, GET, HEAD, OPTIONS, PATCH, POST and PUT. */
+  /** Replaces DELETE, GET, HEAD, OPTIONS, PATCH, POST and PUT. */
   allowedHttpMethods?: readonly string[];
   /** Any method at all, TRACE too. */
   unsafeAllowAnyHttpMethod?: boolean;
@@ -28,7 +28,7 @@ const REPARSED = /[\t\n\f\r #\xa0\ufeff]/;
 
 const HOST_AND_PORT = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d*)?$/i;
 
-/** Looked for in the path as it was sent and once more when it is decoded, so that encoding twice hides nothing. */
+/** Checked in both the raw and the decoded path, so that double encoding hides nothing. */
 const FORBIDDEN: readonly { what: string; pattern: RegExp; unless?: keyof StrictHttpFirewallOptions }[] = [
   { what: 'a semicolon', pattern: /;|%3b/i, unless: 'allowSemicolon' },
   { what: 'an encoded slash', pattern: /%2f/i, unless: 'allowUrlEncodedSlash' },
@@ -42,7 +42,7 @@ const FORBIDDEN: readonly { what: string; pattern: RegExp; unless?: keyof Strict
 ];
 
 /**
- * The default firewall. It rejects unusual methods and any path that has more than one reading, and repairs nothing.
+ * The default firewall. It rejects unusual methods and ambiguous paths, and never normalizes a request.
  *
  * @example
  * new StrictHttpFirewall({ allowSemicolon: true, allowedHostnames: ['example.com'] });
@@ -61,7 +61,7 @@ export class StrictHttpFirewall extends HttpFirewall {
   }
 
   check(req: Request): void {
-    // A Spring Boot app answers TRACE with 405, as its server refuses that method before the firewall sees it.
+    // A Spring Boot app responds to TRACE with 405, as its server rejects that method before the firewall sees it.
     const methodStatus = req.method === 'TRACE' ? 405 : 400;
     if (this.methods && !this.methods.has(req.method)) reject('its HTTP method is not allowed', methodStatus);
     if (!PLAIN_TARGET.test(req.originalUrl)) this.checkTarget(req.originalUrl);

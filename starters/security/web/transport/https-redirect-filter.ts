@@ -7,7 +7,7 @@ import type { RequestMatcher } from '../matchers/request-matcher.js';
 import type { PortMapper } from './port-mapper.js';
 import { requestedHost } from './requested-host.js';
 
-/** Sends a request that came by plain HTTP to the same address on HTTPS. */
+/** Redirects a plain HTTP request to the same URL on HTTPS. */
 export class HttpsRedirectFilter implements Filter {
   #hasWarnedOfProxy = false;
   #hasWarnedOfPort = false;
@@ -23,7 +23,7 @@ export class HttpsRedirectFilter implements Filter {
     if (req.secure || !this.matcher.match(req)) return chain();
     this.#warnOfUntrustedProxy(req);
     const host = requestedHost(req);
-    // Anything else could change which host the address names.
+    // Anything else could change the host of the redirect URL.
     if (!host || !req.originalUrl.startsWith('/')) return sendError(req, res, 400, 'The host or path is malformed.');
     const port = host.port === undefined ? 443 : this.portMapper.lookupHttpsPort(host.port);
     if (port === undefined) {
@@ -33,7 +33,7 @@ export class HttpsRedirectFilter implements Filter {
     redirectTo(res, `https://${host.name}${port === 443 ? '' : `:${port}`}${req.originalUrl}`);
   }
 
-  /** Only once, as any client can name any port. */
+  /** Warns only once, because any client can send any port. */
   #warnOfPort(httpPort: number): void {
     if (this.#hasWarnedOfPort) return;
     this.#hasWarnedOfPort = true;
@@ -47,8 +47,8 @@ export class HttpsRedirectFilter implements Filter {
     if (this.#hasWarnedOfProxy || req.get('X-Forwarded-Proto') !== 'https') return;
     this.#hasWarnedOfProxy = true;
     this.logger.warn(
-      'A request that says X-Forwarded-Proto: https was redirected to HTTPS, as its sender is no trusted proxy. ' +
-        'Behind a proxy that ends TLS this repeats without end: set server.trust-proxy.',
+      'A request that says X-Forwarded-Proto: https was redirected to HTTPS, as its sender is not a trusted proxy. ' +
+        'Behind a proxy that terminates TLS, this causes a redirect loop: set server.trust-proxy.',
     );
   }
 }

@@ -1,6 +1,6 @@
 import { HaricotError } from 'haricot';
 
-/** Says to which HTTPS port a request on an HTTP port is redirected. */
+/** Maps an HTTP port to the HTTPS port that its requests are redirected to. */
 export abstract class PortMapper {
   abstract lookupHttpsPort(httpPort: number): number | undefined;
 }
@@ -23,7 +23,7 @@ export class PortMapperImpl extends PortMapper {
 
 function checkedPort(port: number): number {
   if (Number.isInteger(port) && port >= 1 && port <= 65535) return port;
-  throw new HaricotError('INVALID_PORT_MAPPING', `${port} in a port mapping is no port`, {
+  throw new HaricotError('INVALID_PORT_MAPPING', `${port} in a port mapping is not a valid port`, {
     action: 'Give a number from 1 to 65535.',
   });
 }

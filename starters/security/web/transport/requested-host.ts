@@ -7,7 +7,7 @@ export interface RequestedHost {
 
 type TrustsProxy = (address: string | undefined, hop: number) => boolean;
 
-/** The host and port that the client asked for, as a trusted proxy reports them. Nothing, if they are malformed. */
+/** The host and port that the client asked for, as a trusted proxy reports them. `undefined` if they are malformed. */
 export function requestedHost(req: Request): RequestedHost | undefined {
   const host = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d{1,5}))?$/i.exec(req.host ?? '');
   if (!host) return undefined;

@@ -26,7 +26,7 @@ describe('CORS', () => {
     maxAge: 60,
   };
 
-  it('is switched on by a bean, and answers a preflight request without a login', () =>
+  it('is switched on by a bean, and responds to a preflight request without a login', () =>
     visit(appOf(cors), async ({ browser }) => {
       const page = await preflight(browser(), '/api/x', 'PUT', { 'access-control-request-headers': 'x-a, x-b' });
       expect(page.status).to.equal(200);
@@ -42,7 +42,7 @@ describe('CORS', () => {
       expect([refused.status, corsHeaders(refused)['allow-origin']]).to.deep.equal([401, origin]);
     }));
 
-  it('refuses what is not listed', () =>
+  it('rejects what is not listed', () =>
     visit(appOf(cors), async ({ browser }) => {
       for (const page of [
         await preflight(browser(), '/api/x', 'DELETE'),
@@ -74,7 +74,7 @@ describe('CORS', () => {
     });
   });
 
-  it('answers an origin that fits a pattern with that origin', () =>
+  it('echoes an origin that matches a pattern', () =>
     visit(appOf({ allowedOriginPatterns: ['https://*.example'], allowCredentials: true }), async ({ browser }) => {
       expect(corsHeaders(await preflight(browser(), '/api/x', 'GET'))).to.include({
         'allow-origin': origin,

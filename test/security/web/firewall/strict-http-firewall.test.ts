@@ -82,7 +82,7 @@ describe('StrictHttpFirewall', () => {
     expect(await at('app.test:1@other.test', ['app.test'])).to.include('host name is not allowed');
   });
 
-  it('refuses a host name that could never match', () => {
+  it('rejects a host name that could never match', () => {
     for (const name of ['app.test:8080', 'https://app.test', '*.app.test']) {
       expect(() => new StrictHttpFirewall({ allowedHostnames: [name] })).to.throw(HaricotError, 'without scheme');
     }

@@ -17,7 +17,7 @@ describe('redirectToHttps', () => {
       expect(log.join('\n')).to.include('port 81 has no HTTPS port').and.not.include('port 82');
     }));
 
-  it('refuses a Host that is more than a host', () =>
+  it('rejects a Host header that contains more than a host and port', () =>
     visit(app, async ({ browser }) => {
       for (const host of ['shop.example@other.example', 'other.example/x', 'other.example#', 'a\\b', 'a:b'])
         expect(await get(browser, host), host).to.include({ status: 400, location: undefined });
@@ -25,13 +25,13 @@ describe('redirectToHttps', () => {
 
   const forwarded = { 'x-forwarded-host': 'public.example', 'x-forwarded-port': '8080' };
 
-  it('believes a trusted proxy', () =>
+  it('uses the headers of a trusted proxy', () =>
     visit(app.withProperties({ 'server.trust-proxy': 'loopback' }), async ({ browser }) => {
       expect((await get(browser, 'inner:81', '/a', forwarded)).location).to.equal('https://public.example:8443/a');
       expect((await get(browser, 'inner:81', '/a', { 'x-forwarded-proto': 'https' })).status).to.equal(200);
     }));
 
-  it('believes no other, and says so once', () =>
+  it('ignores the headers of an untrusted proxy, and warns once', () =>
     visit(app, async ({ browser, log }) => {
       for (const path of ['/a', '/b']) {
         const { location } = await get(browser, 'inner', path, { ...forwarded, 'x-forwarded-proto': 'https' });
@@ -51,7 +51,7 @@ describe('redirectToHttps', () => {
     });
   });
 
-  it('does not start with a port that is none', async () => {
+  it('does not start with an invalid port', async () => {
     const failure = await appWith([(http) => http.portMapper((ports) => ports.http(80).mapsTo(70000))]).failure();
     expect(failure.code).to.equal('INVALID_PORT_MAPPING');
   });
