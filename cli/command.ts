@@ -4,8 +4,7 @@ import { HaricotError } from 'haricot';
 import { COMMON_OPTIONS, generalHelp, verbHelp } from './help.js';
 import { loadEntry } from './load-entry.js';
 import { Terminal } from './terminal.js';
-import type { Verb, VerbInput } from './verb.js';
-import { VERBS } from './verbs/index.js';
+import { VERBS, type Verb, type VerbInput } from './verb.js';
 
 /** How long the app's beans may take to close, once the command has its result. */
 const CLOSING_MILLIS = 5000;

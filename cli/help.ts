@@ -1,6 +1,5 @@
 import type { Terminal } from './terminal.js';
-import type { Verb, VerbOption } from './verb.js';
-import { VERBS } from './verbs/index.js';
+import { VERBS, type Verb, type VerbOption } from './verb.js';
 
 export const COMMON_OPTIONS: Readonly<Record<string, VerbOption>> = {
   json: { type: 'boolean', description: 'print the result as JSON' },

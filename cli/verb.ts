@@ -38,3 +38,11 @@ export interface VerbResult {
   readonly text: string;
   readonly exitCode?: number;
 }
+
+/** Verbs are loaded lazily, because `explain` must work in an app without Express. */
+export const VERBS: Readonly<Record<string, () => Promise<Verb>>> = {
+  explain: async () => (await import('./verbs/explain.js')).explain,
+  trace: async () => (await import('./verbs/trace.js')).trace,
+  routes: async () => (await import('./verbs/routes.js')).routes,
+  report: async () => (await import('./verbs/report.js')).report,
+};

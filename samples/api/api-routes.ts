@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { Bean, Configuration } from 'haricot';
 import { Routes } from 'haricot/web';
-import { jsonError } from './json-answers.js';
+import { jsonError } from './json-responses.js';
 
 @Configuration()
 export class ApiRoutes {

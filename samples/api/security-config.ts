@@ -20,7 +20,7 @@ import { Accounts } from './accounts.js';
 import { CaptchaConfigurer } from './captcha/captcha-configurer.js';
 import { Captchas } from './captcha/captchas.js';
 import { EmailLoginFilter, EmailProvider, EmailToken } from './email-login.js';
-import { loggedIn, loggedOut, jsonError } from './json-answers.js';
+import { loggedIn, loggedOut, jsonError } from './json-responses.js';
 
 @EnableWebSecurity()
 @Import(Accounts, Captchas)

@@ -3,7 +3,7 @@ import { Bean, Configuration } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
 import { Routes } from 'haricot/web';
 import { Accounts } from './accounts.js';
-import { formField } from './form-field.js';
+import { formField } from './form-rules.js';
 import { homePage, loginPage, passwordPage, signUpPage } from './pages/account-pages.js';
 
 /** POST /login and POST /logout are missing here because the filter chain handles them. */

@@ -2,7 +2,7 @@ import { Router, urlencoded, type RequestHandler } from 'express';
 import { Bean, Configuration } from 'haricot';
 import { Routes } from 'haricot/web';
 import { Accounts } from './accounts.js';
-import { formField } from './form-field.js';
+import { formField } from './form-rules.js';
 import { adminPage } from './pages/admin-page.js';
 
 /** No route here checks a role: the chain's rule for /admin/** has done that. */

@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 /** Validation messages for the visitor, by field name. */
 export type Problems = Partial<Record<'username' | 'current' | 'password', string>>;
 
@@ -19,4 +20,10 @@ export function checkPassword(password: string): Problems | undefined {
     return { password: 'That is too long. Use at most 72 characters, or fewer with accents or emoji.' };
   }
   return undefined;
+}
+
+/** A field of a posted form. One that is missing, or sent twice, is empty. */
+export function formField(req: Request, name: string): string {
+  const value = (req.body as Record<string, unknown> | undefined)?.[name];
+  return typeof value === 'string' ? value : '';
 }

@@ -1,6 +1,5 @@
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Environment } from '../properties/environment.js';
-import { bareError } from './bare-error.js';
 import { consoleDestination } from './console-destination.js';
 import { escapeControls } from './escape-controls.js';
 import type { Logger } from './logger.js';
@@ -71,4 +70,17 @@ export class Logging {
 function parseLevel(text: string | undefined): (typeof LEVELS)[number] | undefined {
   const name = text?.trim().toLowerCase() ?? '';
   return LEVELS.find((level) => level === name || level === SYNONYMS[name]);
+}
+
+const MAX_CAUSES = 5;
+
+/**
+ * A copy of an error with its name, message, code, stack and causes only. Its other properties may hold a request
+ * body or the values of a query, and pino would write them all.
+ */
+function bareError(error: unknown, depth = 0): Error | string {
+  if (!(error instanceof Error)) return String(error);
+  const { name, message, stack, cause, code } = error as NodeJS.ErrnoException;
+  const options = cause === undefined || depth === MAX_CAUSES ? undefined : { cause: bareError(cause, depth + 1) };
+  return Object.assign(new Error(message, options), { name, stack }, typeof code === 'string' && { code });
 }

@@ -1,7 +1,19 @@
+import untyped from '@dagrejs/dagre';
 import { type Box, boxOf } from './box.js';
-import { dagre } from './dagre.js';
 import { componentsOf, type Graph } from './graph.js';
 import { type Axis, type Line, route } from './line.js';
+
+interface DagreGraph {
+  setGraph(label: object): DagreGraph;
+  setNode(name: string, label: { width: number; height: number }): void;
+  setEdge(from: string, to: string, label: object, name: string): void;
+}
+
+/** What is used of dagre. Its own declarations import without file extensions, which `nodenext` does not resolve. */
+const dagre = untyped as {
+  graphlib: { Graph: new (options: { multigraph: boolean }) => DagreGraph };
+  layout(graph: DagreGraph): void;
+};
 
 export interface Layout {
   boxes: Box[];

@@ -8,7 +8,7 @@ import {
   type FilterChain,
   type HttpSecurity,
 } from 'haricot/security';
-import { jsonError } from '../json-answers.js';
+import { jsonError } from '../json-responses.js';
 import { drawCaptcha } from './captcha-image.js';
 import { Captchas } from './captchas.js';
 

@@ -1,12 +1,22 @@
-import { HaricotError, importOptional, type Logger } from 'haricot';
 import type { Knex } from 'knex';
+import { HaricotError, importOptional, type Logger } from 'haricot';
 import type { DataSourceProperties } from '../data-source-properties.js';
 import type { DataSource } from '../data-source.js';
 import { parseDatabaseUrl } from '../url/database-url.js';
-import type { ConnectionPlan } from './connection-plan.js';
-import { hideValues } from './hide-values.js';
 import { serverPlan } from './server-plan.js';
 import { sqlitePlan } from './sqlite-plan.js';
+
+/** How to reach one database. */
+export interface ConnectionPlan {
+  /** Names the database in messages, without credentials. */
+  readonly label: string;
+  readonly config: Knex.Config;
+  /** What to check when it cannot be reached. */
+  readonly advice: string;
+  readonly warnings: readonly string[];
+  /** Masked in the driver's message if the connection fails. */
+  readonly password?: string;
+}
 
 /** Creates the pool, and verifies that it can connect. */
 export async function openDataSource(
@@ -60,4 +70,22 @@ function unreachable({ label, advice, password }: ConnectionPlan, error: unknown
     details: [['Reason', password ? reason.replaceAll(password, '***') : reason]],
     action: advice,
   });
+}
+
+/** Error fields in which drivers repeat the statement's values, or the rejected row. */
+const FIELDS_WITH_VALUES = ['sql', 'sqlMessage', 'detail', 'where', 'internalQuery'];
+
+/** MySQL truncates long values, so they are matched by their position in the message. */
+const MYSQL_QUOTES = /(?<=Duplicate entry |value: | near )'.*'(?= for | at line |$)/s;
+
+/** Removes a failed query's values, which may be hashes or session ids, from its error. The SQL is kept. */
+function hideValues(error: Error, { bindings }: { bindings?: unknown }): void {
+  const values = (Array.isArray(bindings) ? bindings : []).filter((value) => typeof value === 'string');
+  const frames = error.stack?.split('\n').filter((line) => line.startsWith('    at ')) ?? [];
+  error.message = values.reduce(
+    (message, value) => message.replaceAll(`'${value}'`, '?').replaceAll(`: "${value}"`, ': ?'),
+    error.message.replace(MYSQL_QUOTES, '?'),
+  );
+  error.stack = [`${error.name}: ${error.message}`, ...frames].join('\n');
+  for (const field of FIELDS_WITH_VALUES) Reflect.deleteProperty(error, field);
 }

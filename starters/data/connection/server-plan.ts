@@ -3,7 +3,7 @@ import type { DataSourceProperties } from '../data-source-properties.js';
 import { invalidUrl, type ServerUrl } from '../url/database-url.js';
 import { tlsOptions } from '../url/tls-options.js';
 import { UrlParameters } from '../url/url-parameters.js';
-import type { ConnectionPlan } from './connection-plan.js';
+import type { ConnectionPlan } from './open-data-source.js';
 import { limitQueryTime, type ServerConnection } from './limit-query-time.js';
 
 /** mysql2 puts values into the SQL, escaped with backslashes. A server that ignored those would run them as SQL. */

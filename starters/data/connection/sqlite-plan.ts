@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import type { DataSourceProperties } from '../data-source-properties.js';
 import { type EmbeddedUrl, IN_MEMORY } from '../url/database-url.js';
-import type { ConnectionPlan } from './connection-plan.js';
+import type { ConnectionPlan } from './open-data-source.js';
 
 interface SqliteConnection {
   exec(sql: string, done: (error: Error | null) => void): void;

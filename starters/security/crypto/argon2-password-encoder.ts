@@ -1,10 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { HaricotError } from 'haricot';
-import { decodeBytes, unpadded } from './decode-bytes.js';
+import { decodeBytes, HashingPasswordEncoder, unpadded, type StoredHash } from './hashing-password-encoder.js';
 import { checkOptions, wholeOption } from './encoder-options.js';
-import { HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
-import { inPool } from './hashing-pool.js';
-import { packagePath } from './package-path.js';
+import { inPool, packagePath } from './hashing-pool.js';
 import { checkRawPassword } from './password-encoder.js';
 
 const PACKAGE = '@node-rs/argon2';

@@ -1,8 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { HaricotError } from 'haricot';
 import { HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
-import { inPool } from './hashing-pool.js';
-import { packagePath } from './package-path.js';
+import { inPool, packagePath } from './hashing-pool.js';
 import { checkRawPassword } from './password-encoder.js';
 
 const HASH = /^\$2[aby]\$(0[4-9]|[12]\d|3[01])\$[./A-Za-z\d]{53}$/;

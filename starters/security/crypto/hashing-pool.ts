@@ -1,9 +1,9 @@
+import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { HashingOverloadedError } from './hashing-overloaded-error.js';
 import { HASHING_WORKER, type HashFunctions, type HashTask } from './hashing-worker.js';
-import { packagePath } from './package-path.js';
 
 type Runner = (task: HashTask) => Promise<unknown>;
 
@@ -75,4 +75,21 @@ async function onMainThread(reason: unknown): Promise<Runner> {
     previous = result.catch(() => undefined).then(() => nextTurn());
     return result;
   };
+}
+
+const paths = new Map<string, string | undefined>();
+
+/**
+ * Resolves a package's entry file, or `undefined` if it is not installed. Nothing is loaded, and bundlers do not follow
+ * it.
+ */
+export function packagePath(name: string): string | undefined {
+  if (!paths.has(name)) {
+    try {
+      paths.set(name, createRequire(import.meta.url).resolve(name));
+    } catch {
+      paths.set(name, undefined);
+    }
+  }
+  return paths.get(name);
 }

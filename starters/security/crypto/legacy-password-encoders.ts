@@ -1,7 +1,6 @@
 import { HaricotError } from 'haricot';
-import { decodeBytes } from './decode-bytes.js';
+import { decodeBytes, HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
 import { badOption, checkOptions, wholeOption } from './encoder-options.js';
-import { HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
 import { inPool } from './hashing-pool.js';
 
 const DIGEST_BYTES = { MD5: 16, 'SHA-1': 20, 'SHA-256': 32, 'SHA-384': 48, 'SHA-512': 64 };

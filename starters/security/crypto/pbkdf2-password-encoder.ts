@@ -1,7 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { decodeBytes } from './decode-bytes.js';
+import { decodeBytes, HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
 import { badOption, checkOptions, wholeOption } from './encoder-options.js';
-import { HashingPasswordEncoder, type StoredHash } from './hashing-password-encoder.js';
 import { inPool } from './hashing-pool.js';
 import { checkRawPassword } from './password-encoder.js';
 

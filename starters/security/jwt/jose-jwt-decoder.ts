@@ -2,13 +2,11 @@ import type { KeyObject } from 'node:crypto';
 import { importOptional, type Awaitable, type Duration } from 'haricot';
 import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
 import { JwtDecoder, type Jwt } from '../core/authentication/jwt-decoder.js';
-import { invalidDecoder } from './invalid-decoder.js';
+import { invalidDecoder, type KeySource } from './keys/key-source.js';
 import { discoverJwkSet } from './keys/discover-jwk-set.js';
 import { publicKey, secretKey } from './keys/fixed-keys.js';
-import { httpUrl } from './keys/http-url.js';
-import type { KeySource } from './keys/key-source.js';
+import { httpUrl, jsonObject } from './keys/fetch-json.js';
 import { RemoteJwkSet, type JwkSetOptions } from './keys/remote-jwk-set.js';
-import { readUnverified } from './unverified-token.js';
 
 type Jose = typeof import('jose');
 
@@ -131,4 +129,19 @@ function namesOtherPurpose(typ: unknown): boolean {
 
 function loadJose(): Promise<Jose> {
   return importOptional('jose', { neededBy: 'JoseJwtDecoder' });
+}
+
+type Fields = Record<string, unknown>;
+
+/** Reads a token without verifying it. Use the result only to choose a key or an issuer. */
+export function readUnverified(token: string): { headers: Fields; claims: Fields } {
+  const texts = token.split('.', 4);
+  const parts = texts.map((text) => Buffer.from(text, 'base64url'));
+  // Base64 has spare bits. Accept only the canonical encoding, so that re-encoding a token cannot bypass a revocation
+  // list.
+  if (parts.length === 3 && parts.every((part, index) => part.toString('base64url') === texts[index])) {
+    const [headers, claims] = parts.slice(0, 2).map(jsonObject);
+    if (headers && claims) return { headers, claims };
+  }
+  throw new InvalidBearerTokenException('The token is malformed');
 }

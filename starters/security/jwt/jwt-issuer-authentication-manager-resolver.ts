@@ -5,9 +5,8 @@ import type { BearerTokenAuthenticationToken } from '../core/authentication/bear
 import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
 import { JwtAuthenticationProvider } from '../core/authentication/jwt-authentication-provider.js';
 import { ProviderManager } from '../core/authentication/provider-manager.js';
-import { JoseJwtDecoder, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';
+import { JoseJwtDecoder, readUnverified, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';
 import type { JwkSetOptions } from './keys/remote-jwk-set.js';
-import { readUnverified } from './unverified-token.js';
 
 /** Hands each token to the manager of the issuer that it names. */
 export class JwtIssuerAuthenticationManagerResolver extends AuthenticationManagerResolver {

@@ -1,5 +1,5 @@
 import type { KeyObject } from 'node:crypto';
-import { invalidDecoder } from '../invalid-decoder.js';
+import { invalidDecoder } from './key-source.js';
 
 const RSA = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512'];
 const EDWARDS = ['EdDSA', 'Ed25519'];

@@ -1,5 +1,4 @@
-import { fetchJson } from './fetch-json.js';
-import { httpUrl } from './http-url.js';
+import { fetchJson, httpUrl } from './fetch-json.js';
 
 /** Discovers an issuer's JWK set URL, from the well-known endpoints of OpenID Connect Discovery and RFC 8414. */
 export async function discoverJwkSet(issuer: string, signal: AbortSignal): Promise<URL> {

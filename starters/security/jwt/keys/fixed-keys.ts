@@ -1,7 +1,6 @@
 import { createPublicKey, createSecretKey, KeyObject } from 'node:crypto';
-import { invalidDecoder } from '../invalid-decoder.js';
+import { invalidDecoder, type KeySource } from './key-source.js';
 import { algorithmsOf, pinned } from './algorithms.js';
-import type { KeySource } from './key-source.js';
 
 export function secretKey(secret: string | Uint8Array, algorithms: readonly string[] = ['HS256']): KeySource {
   const bytes = Buffer.from(secret ?? '');

@@ -1,10 +1,9 @@
 import type { KeyObject } from 'node:crypto';
 import type { Awaitable, Duration, Logger } from 'haricot';
 import { AuthenticationServiceException } from '../../core/authentication/authentication-exceptions.js';
-import { invalidDecoder } from '../invalid-decoder.js';
+import { invalidDecoder, type KeyChoice, type KeySource } from './key-source.js';
 import { PUBLIC_KEY_ALGORITHMS, pinned } from './algorithms.js';
 import { fetchJson } from './fetch-json.js';
-import type { KeyChoice, KeySource } from './key-source.js';
 import { parseJwkSet, type PublishedKey } from './parse-jwk-set.js';
 
 /** How keys are fetched. */
