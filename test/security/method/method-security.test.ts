@@ -134,7 +134,7 @@ describe('method security', () => {
           expect(log.join()).to.contain('WARN Branch.arrow is a field');
         }));
 
-      it('refuses what it cannot guard', async () => {
+      it('rejects a member that it cannot guard', async () => {
         expect(await Promise.all(c.misplaced.map(outcome))).to.eql(Array(4).fill('CANNOT_GUARD'));
       });
 
@@ -159,7 +159,7 @@ describe('method security', () => {
   }
   decorate(Safe, [Service()], { open: [PreAuthorize(hasRole('ADMIN'))] });
 
-  it('refuses an expression string, missing parentheses and a repeated decorator', async () => {
+  it('rejects an expression string, missing parentheses and a repeated decorator', async () => {
     expect(await outcome(() => PreAuthorize("hasRole('ADMIN')"))).to.equal('INVALID_RULE');
     expect(await outcome(() => decorate(class {}, [PreAuthorize]))).to.equal('INVALID_RULE');
     expect(await outcome(() => decorate(class {}, [Secured('A'), Secured('B')]))).to.equal('INVALID_RULE');
@@ -178,7 +178,7 @@ describe('method security', () => {
     }
   });
 
-  it('fails the start, naming the method, where the container calls a guarded one', async () => {
+  it('fails start-up, naming the method, where the container calls a guarded one', async () => {
     @PreAuthorize(hasRole('ADMIN'))
     class Starts {
       @PostConstruct() init() {}
