@@ -170,7 +170,7 @@ describe('the lab', function () {
       expect((await page.locator('#filters del').allInnerTexts()).join()).to.include('BasicAuthenticationFilter');
 
       await tick(page, /^A second/);
-      expect(await logIn(page)).to.equal('Login refused.');
+      expect(await logIn(page)).to.equal('Login failed.');
       await tick(page, /^A bean that needs/);
       expect(await page.innerText('#failure'))
         .to.include('App.users')

@@ -49,7 +49,7 @@ function showTrace({ request, caller, chains, login, answer }) {
   const deciding = filters.filter(({ outcome }) => outcome !== 'passed' && outcome !== 'not reached');
   show(
     ok ? 'good' : 'bad',
-    ok ? `Logged in as ${caller.name}, with ${caller.authorities.join(', ')}.` : 'Login refused.',
+    ok ? `Logged in as ${caller.name}, with ${caller.authorities.join(', ')}.` : 'Login failed.',
     [
       step({ kind: 'request', name: `${request.method} ${request.path}`, outcome: `passes ${passed.join(', ')}` }),
       ...deciding.map(({ name, note, outcome }) =>

@@ -36,7 +36,7 @@ export class MessageDigestPasswordEncoder extends HashingPasswordEncoder {
   }
 
   encode(_raw: string): Promise<string> {
-    return refuseToWrite(this.algorithm);
+    return rejectEncoding(this.algorithm);
   }
 
   protected parse(encoded: string): StoredHash | undefined {
@@ -62,7 +62,7 @@ export class StandardPasswordEncoder extends HashingPasswordEncoder {
   }
 
   encode(_raw: string): Promise<string> {
-    return refuseToWrite('SHA-256');
+    return rejectEncoding('SHA-256');
   }
 
   protected parse(encoded: string): StoredHash | undefined {
@@ -77,7 +77,7 @@ export class StandardPasswordEncoder extends HashingPasswordEncoder {
   }
 }
 
-function refuseToWrite(algorithm: string): Promise<never> {
+function rejectEncoding(algorithm: string): Promise<never> {
   return Promise.reject(
     new HaricotError('PASSWORD_ENCODER_READ_ONLY', `${algorithm} is too weak for storing new passwords`, {
       action: 'Put this encoder into a DelegatingPasswordEncoder that encodes with bcrypt, scrypt, argon2 or pbkdf2.',
