@@ -45,7 +45,7 @@ export function finishRequest(error: unknown, req: Request, res: Response, logge
   sendError(req, res, code, code < 500 && expose === true && typeof message === 'string' ? message : undefined);
 }
 
-function isErrorStatus(status: unknown): status is number {
+export function isErrorStatus(status: unknown): status is number {
   return typeof status === 'number' && Number.isInteger(status) && status >= 400 && status < 600;
 }
 

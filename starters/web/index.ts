@@ -1,4 +1,6 @@
 export { ErrorHandler, ExpressApplication, Middleware, Routes } from './contracts.js';
+export type { Committer, ResponseHooks } from './response/response-hooks.js';
+export { responseHooksOf } from './response/wrapped-response.js';
 export { sendError } from './send-error.js';
 export { ServerProperties } from './server-properties.js';
 export { preventSharedCaching } from './shared-caching.js';

@@ -1,14 +1,14 @@
 import { parseCookie } from 'cookie';
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable, HaricotError } from 'haricot';
+import { type Committer, responseHooksOf } from 'haricot/web';
 import type { HttpSession } from '../http-session.js';
 import { sessionTooLarge, tooLateForCookie } from '../session-errors.js';
 import type { SessionStore, StoredSession } from '../store/session-store.js';
 import { NO_VALUES, sizeOf } from '../store/session-values.js';
-import { type Committer, ResponseGate } from './response-gate.js';
 import { notifyOfDiscard } from './session-discard.js';
 import { sessionIdOf } from './session-id.js';
-import { refresh, type SessionServices } from './session-services.js';
+import { logFailedSave, refresh, type SessionServices } from './session-services.js';
 import { WriteQueue } from './write-queue.js';
 
 /** What is used here of express-session's `req.session`. */
@@ -28,14 +28,14 @@ interface ExpressSessionRequest {
 
 /**
  * The handle on a session that express-session owns. Its stores cannot find a user's sessions, so each session with a
- * user also has an empty twin of the same id in the `SessionStore`, which is listed and marked in its place.
+ * user also has an empty index entry of the same id in the `SessionStore`, which is listed and marked in its place.
  */
 export class ExpressSessionAdapter implements HttpSession, Committer {
   readonly requestedIdIsInvalid: boolean;
   expired: boolean;
   onDiscard: HttpSession['onDiscard'];
   private readonly queue = new WriteQueue();
-  private twin: Pick<StoredSession, 'id' | 'principalName'> | undefined;
+  private indexEntry: Pick<StoredSession, 'id' | 'principalName'> | undefined;
   private dirty = false;
   /** The id of the session that was discarded last. */
   private discardedId: string | undefined;
@@ -49,26 +49,26 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
         action: "Remove that middleware and use Haricot's req.session, or use express-session.",
       });
     }
-    const twin =
+    const indexEntry =
       session.haricot?.principalName === undefined
         ? undefined
         : services.store.load(sessionIdOf(session.id, services.store));
-    return andThen(twin, (found) => new ExpressSessionAdapter(services, req, res, found));
+    return andThen(indexEntry, (found) => new ExpressSessionAdapter(services, req, res, found));
   }
 
   private constructor(
     private readonly services: SessionServices,
     private readonly req: Request,
     private readonly res: Response,
-    twin: StoredSession | undefined,
+    indexEntry: StoredSession | undefined,
   ) {
     // express-session does not tell the name of its cookie, so only the default can be checked.
     const requested = parseCookie(req.headers.cookie ?? '')['connect.sid'];
     this.requestedIdIsInvalid = Boolean(requested) && !requested?.startsWith(`s:${this.session?.id}.`);
-    this.twin = twin;
-    this.expired = twin?.expired ?? false;
-    if (twin) refresh(services, twin);
-    new ResponseGate(res, this, services.logger);
+    this.indexEntry = indexEntry;
+    this.expired = indexEntry?.expired ?? false;
+    if (indexEntry) refresh(services, indexEntry);
+    responseHooksOf(res).holdUntilCommitted(this);
     this.watchAssignments();
   }
 
@@ -159,6 +159,10 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
     return discarding ? discarding.finally(write).then(() => undefined) : write();
   }
 
+  commitFailed(error: unknown): void {
+    logFailedSave(this.services, this.req, error);
+  }
+
   private watchAssignments(): void {
     let current: unknown = this.session;
     Object.defineProperty(this.req, 'session', {
@@ -179,7 +183,7 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
     this.discardedId = id;
     this.expired = false;
     this.discarding = notifyOfDiscard(this, this.res, this.services.logger, this.discarding);
-    void this.queue.run(() => this.ask((done) => sessionStore.destroy(id, done)));
+    void this.queue.run(() => this.callStore((done) => sessionStore.destroy(id, done)));
   }
 
   /** Gone once the app has called `destroy`. */
@@ -201,30 +205,32 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
   private regenerate(): Awaitable<void> {
     return this.queue.run(async () => {
       const before = this.session!;
-      await this.ask((done) => before.regenerate(done));
+      await this.callStore((done) => before.regenerate(done));
       Object.assign(this.session!, before);
       this.dirty = this.exists;
-      await this.updateTwin();
+      await this.updateIndexEntry();
     });
   }
 
   private write(): Awaitable<void> {
     const { session, dirty } = this;
     this.dirty = false;
-    return andThen(session && dirty ? this.ask((done) => session.save(done)) : undefined, () => this.updateTwin());
+    return andThen(session && dirty ? this.callStore((done) => session.save(done)) : undefined, () =>
+      this.updateIndexEntry(),
+    );
   }
 
-  private updateTwin(): Awaitable<void> {
-    const { twin, principalName, store } = this;
+  private updateIndexEntry(): Awaitable<void> {
+    const { indexEntry, principalName, store } = this;
     const id = principalName === undefined ? undefined : this.id;
-    if (twin?.id === id && twin?.principalName === principalName) return;
-    this.twin = id === undefined ? undefined : { id, principalName };
-    return andThen(twin ? store.delete(twin.id) : false, () => {
+    if (indexEntry?.id === id && indexEntry?.principalName === principalName) return;
+    this.indexEntry = id === undefined ? undefined : { id, principalName };
+    return andThen(indexEntry ? store.delete(indexEntry.id) : false, () => {
       if (id !== undefined) return store.create(id, { values: NO_VALUES, principalName });
     });
   }
 
-  private async ask(call: (done: (error?: Error) => void) => void): Promise<void> {
+  private async callStore(call: (done: (error?: Error) => void) => void): Promise<void> {
     try {
       await this.services.store.guard(
         () => new Promise<void>((resolve, reject) => call((error) => (error ? reject(error) : resolve()))),

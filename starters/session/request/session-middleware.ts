@@ -1,6 +1,6 @@
 import express, { type Request, type RequestHandler } from 'express';
 import { andThen, type Awaitable, HaricotError, type Logger } from 'haricot';
-import onHeaders from 'on-headers';
+import { responseHooksOf } from 'haricot/web';
 import { AttributeCache } from '../codec/attribute-cache.js';
 import type { SessionCodec } from '../codec/session-codec.js';
 import type { SessionProperties } from '../session-properties.js';
@@ -9,7 +9,6 @@ import { MemorySessionStore } from '../store/memory-session-store.js';
 import type { SessionStore } from '../store/session-store.js';
 import type { LoadedSession } from '../store/session-values.js';
 import { ExpressSessionAdapter } from './express-session-adapter.js';
-import { keepCookiesPrivate } from './private-cookies.js';
 import { defineSessionAccessor, SESSION, type SessionCarrier } from './request-session.js';
 import { SessionCookie } from './session-cookie.js';
 import { isSessionSecret, sessionIdOf } from './session-id.js';
@@ -42,7 +41,8 @@ export function sessionMiddleware(
       logger.warn(UNTRUSTED_PROXY);
     }
 
-    onHeaders(res, keepCookiesPrivate);
+    // Wrapped before the load, so that the cookies of an error response are kept from shared caches too.
+    responseHooksOf(res);
 
     // Express passes a rejection of the returned promise to the error handlers.
     if (Object.hasOwn(req, 'session')) {

@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 import type { Logger } from 'haricot';
 import type { AttributeCache } from '../codec/attribute-cache.js';
 import type { SessionCodec } from '../codec/session-codec.js';
@@ -27,4 +28,9 @@ export function refresh({ store, logger }: SessionServices, { id, lastAccessedTi
   } catch (error) {
     logger.error('Could not refresh a session', error);
   }
+}
+
+/** The query is left out, as it may hold a secret. */
+export function logFailedSave({ logger }: SessionServices, { method, originalUrl }: Request, error: unknown): void {
+  logger.error(`${method} ${originalUrl.split('?', 1)[0]} failed, as its session could not be saved`, error);
 }

@@ -1,29 +1,29 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable } from 'haricot';
+import { type Committer, type ResponseHooks, responseHooksOf } from 'haricot/web';
 import { Snapshot } from '../codec/snapshot.js';
 import { tooLateForCookie } from '../session-errors.js';
 import type { SessionStore } from '../store/session-store.js';
 import { type LoadedSession, NO_VALUES } from '../store/session-values.js';
 import { defineSessionAccessor, type RequestSession } from './request-session.js';
-import { type Committer, ResponseGate } from './response-gate.js';
 import { notifyOfDiscard } from './session-discard.js';
 import { SessionDraft } from './session-draft.js';
 import { attributeKey } from './session-keys.js';
-import { refresh, type SessionServices } from './session-services.js';
+import { logFailedSave, refresh, type SessionServices } from './session-services.js';
 import { TrackedProperties } from './tracked-properties.js';
 import { WriteQueue } from './write-queue.js';
 
 /** The handle on a session that lives in a `SessionStore`. */
 export class StoredHttpSession implements RequestSession, Committer {
   onDiscard: RequestSession['onDiscard'];
-  private readonly gate: ResponseGate;
+  private readonly hooks: ResponseHooks;
   private readonly mountPath: string;
   private draft: SessionDraft | undefined;
   private tracked: TrackedProperties | undefined;
-  /** Made at the first write, so a request that only reads has nothing to commit. */
+  /** Created at the first write, so a request that only reads has nothing to commit. */
   private queue: WriteQueue | undefined;
   /** Another request killed the id meanwhile. The browser may have a newer cookie, which this one must not replace. */
-  private overtaken = false;
+  private invalidatedConcurrently = false;
   private cookieChanged = false;
   /** What the `onDiscard` listener is still doing. */
   private discarding: Promise<unknown> | undefined;
@@ -39,7 +39,8 @@ export class StoredHttpSession implements RequestSession, Committer {
   ) {
     this.mountPath = req.baseUrl;
     this.draft = unused && new SessionDraft(services.store, unused);
-    this.gate = new ResponseGate(res, this, services.logger);
+    this.hooks = responseHooksOf(res);
+    this.hooks.holdUntilCommitted(this);
     if (unused) this.watchDelete();
   }
 
@@ -50,7 +51,7 @@ export class StoredHttpSession implements RequestSession, Committer {
   get id(): string | undefined {
     // A write to req.session creates the session, and only a look at the object shows it.
     if (!this.draft) this.collectProperties();
-    return this.overtaken ? undefined : this.use()?.id;
+    return this.invalidatedConcurrently ? undefined : this.use()?.id;
   }
 
   get exists(): boolean {
@@ -146,7 +147,13 @@ export class StoredHttpSession implements RequestSession, Committer {
     }
     if (!this.queue && !this.tracked) return;
     // A cookie that was earned earlier in the request leaves only if its session is still live.
-    return this.writes().commit(this.res.statusCode, () => this.write(this.cookieChanged && !this.gate.headersWritten));
+    return this.writes().commit(this.res.statusCode, () =>
+      this.write(this.cookieChanged && !this.hooks.headersWritten),
+    );
+  }
+
+  commitFailed(error: unknown): void {
+    logFailedSave(this.services, this.req, error);
   }
 
   private discard(): void {
@@ -167,7 +174,7 @@ export class StoredHttpSession implements RequestSession, Committer {
   }
 
   private write(evenIfUnchanged: boolean): Awaitable<void> {
-    if (this.overtaken) return;
+    if (this.invalidatedConcurrently) return;
     this.collectProperties();
     const { draft } = this;
     if (!draft || !(draft.dirty || evenIfUnchanged)) return;
@@ -179,15 +186,15 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   /** Takes note of a write that changed the id that the client should hold, or that found the session dead. */
   private settle(live: boolean): void {
-    if (!live) this.overtaken = true;
+    if (!live) this.invalidatedConcurrently = true;
     else if (!this.cookieChanged) {
       this.cookieChanged = true;
-      this.gate.onHeaders(() => this.sendCookie());
+      this.hooks.beforeHeaders(() => this.sendCookie());
     }
   }
 
   private sendCookie(): void {
-    if (this.overtaken || this.queue?.failure) return;
+    if (this.invalidatedConcurrently || this.queue?.failure) return;
     const secret = this.draft?.persisted ? this.draft.secret : undefined;
     this.res.append('Set-Cookie', this.services.cookie.header(this.req, this.mountPath, secret));
   }
@@ -211,7 +218,7 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   /** The session for writing, created if need be. */
   private edit(): SessionDraft {
-    if (!this.draft && this.gate.headersWritten) throw tooLateForCookie();
+    if (!this.draft && this.hooks.headersWritten) throw tooLateForCookie();
     this.writes();
     return this.use() ?? (this.draft = new SessionDraft(this.store));
   }

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
-import onHeaders from 'on-headers';
+import { responseHooksOf } from 'haricot/web';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { HeaderWriter } from './header-writers.js';
 
@@ -9,7 +9,7 @@ export class HeaderWriterFilter implements Filter {
   constructor(readonly writers: readonly HeaderWriter[]) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
-    onHeaders(res, () => {
+    responseHooksOf(res).beforeHeaders(() => {
       for (const write of this.writers) write(req, res);
     });
     return chain();

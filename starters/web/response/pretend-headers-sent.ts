@@ -1,10 +1,10 @@
-import type { Response } from 'express';
+import type { ServerResponse } from 'node:http';
 
 /**
  * Makes a response that is being held back look and act like one that has begun, so that code behaves the same with
  * a slow store as with the memory store. Returns the function that undoes it.
  */
-export function pretendHeadersSent(res: Response, ended: () => boolean): () => void {
+export function pretendHeadersSent(res: ServerResponse, ended: () => boolean): () => void {
   const { statusCode } = res;
   const pretence: PropertyDescriptorMap = {
     headersSent: { configurable: true, value: true },
