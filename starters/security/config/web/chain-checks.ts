@@ -1,6 +1,6 @@
 import { HaricotError } from 'haricot';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
-import { OrRequestMatcher } from '../../web/matchers/request-matcher.js';
+import { OrRequestMatcher } from '../../web/matchers/request-matchers.js';
 
 export interface NamedChain {
   /** Its declaration, such as `App.api`. */
@@ -13,7 +13,7 @@ export function assertReachable(ignored: readonly NamedChain[], chains: readonly
   const earlier = [...ignored];
   for (const { name, chain } of chains) {
     if (!(chain instanceof SecurityFilterChain)) {
-      throw new HaricotError('NOT_A_CHAIN', `the bean ${name} is no SecurityFilterChain`, {
+      throw new HaricotError('NOT_A_CHAIN', `the bean ${name} is not a SecurityFilterChain`, {
         action: 'End its method with .build().',
       });
     }

@@ -9,7 +9,8 @@ import { whereDeclared } from '../../web/chain/declared-at.js';
 import { probeRequest } from '../../web/chain/probe-request.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { DefaultLoginPageGeneratingFilter } from '../../web/form-login/default-login-page-generating-filter.js';
-import { OrRequestMatcher, PredicateRequestMatcher, type RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { PredicateRequestMatcher, type RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { AndRequestMatcher, NegatedRequestMatcher, OrRequestMatcher } from '../../web/matchers/request-matchers.js';
 import { LoginForm } from '../http/form-login-configurer.js';
 import { managersInUse, sharedLoginWarnings } from './shared-logins.js';
 
@@ -44,7 +45,13 @@ export async function managerWarnings(subject: string, manager: AuthenticationMa
         'Declare one UserDetailsService bean or one AuthenticationProvider bean.',
     ];
   }
-  return deciders.filter((decider) => decider instanceof DaoAuthenticationProvider).flatMap(unreadablePasswords);
+  return deciders
+    .filter((decider) => decider instanceof DaoAuthenticationProvider)
+    .flatMap((provider) =>
+      provider.lacksUsers
+        ? `${subject} has a DaoAuthenticationProvider with no users. Call its setUserDetailsService().`
+        : unreadablePasswords(provider),
+    );
 }
 
 function unreadablePasswords({ userDetailsService, passwordEncoder }: DaoAuthenticationProvider): string[] {
@@ -109,7 +116,8 @@ async function needsLogin(chain: SecurityFilterChain, url: string): Promise<bool
 
 /** A function may pick by host or by header, so that a probe says nothing of real requests. */
 function hasFunction(matcher: RequestMatcher): boolean {
-  return matcher instanceof OrRequestMatcher
+  if (matcher instanceof NegatedRequestMatcher) return hasFunction(matcher.matcher);
+  return matcher instanceof OrRequestMatcher || matcher instanceof AndRequestMatcher
     ? matcher.matchers.some(hasFunction)
     : matcher instanceof PredicateRequestMatcher;
 }

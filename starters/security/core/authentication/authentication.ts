@@ -57,6 +57,39 @@ export abstract class Authentication {
     return typeof name === 'string' || typeof name === 'number' || typeof name === 'bigint' ? String(name) : '';
   }
 
+  // Spring's accessors. Haricot reads the properties, so a subclass sets those and does not override these.
+  getName(): string {
+    return this.name;
+  }
+
+  getPrincipal(): this['principal'] {
+    return this.principal;
+  }
+
+  getCredentials(): this['credentials'] {
+    return this.credentials;
+  }
+
+  getAuthorities(): readonly string[] {
+    return this.authorities;
+  }
+
+  getDetails(): this['details'] {
+    return this.details;
+  }
+
+  setDetails(details: unknown): void {
+    this.details = details;
+  }
+
+  isAuthenticated(): boolean {
+    return this.authenticated;
+  }
+
+  setAuthenticated(authenticated: boolean): void {
+    this.authenticated = authenticated;
+  }
+
   /** A copy with no credentials, whose principal has no password. Override it to drop secrets of your own too. */
   withoutCredentials(): this {
     const copy = Object.create(Object.getPrototypeOf(this) as object) as this;

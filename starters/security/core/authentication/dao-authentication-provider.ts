@@ -1,25 +1,26 @@
-import { HaricotError, type Logger } from 'haricot';
+import { HaricotError, type Awaitable, type Logger } from 'haricot';
 import { PasswordEncoderFactories } from '../../crypto/password-encoder-factories.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
-import { accountRefusal, credentialsRefusal } from '../users/account-status.js';
+import type { SelfDescription } from '../self-description.js';
 import type { UserCache } from '../users/user-cache.js';
 import type { UserDetailsPasswordService } from '../users/user-details-password-service.js';
 import type { UserDetailsService } from '../users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../users/user-details.js';
 import { noteLoadedBy } from '../users/user-origin.js';
+import { AbstractUserDetailsAuthenticationProvider } from './abstract-user-details-authentication-provider.js';
 import {
+  AuthenticationException,
   BadCredentialsException,
   CompromisedPasswordException,
   InternalAuthenticationServiceException,
   UsernameNotFoundException,
-  type AuthenticationException,
 } from './authentication-exceptions.js';
-import { AuthenticationProvider } from './authentication-provider.js';
-import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
+import type { Authentication } from './authentication.js';
 import type { CompromisedPasswordChecker } from './compromised-password-checker.js';
 import { DecoyPassword } from './decoy-password.js';
 import { currentObserver, observed } from './login-observer.js';
-import { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
+import { PasswordAttempt } from './password-attempt.js';
+import type { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
 
 /** What a `DaoAuthenticationProvider` takes beside its users. Each is also a property of it. */
 export interface DaoAuthenticationProviderOptions {
@@ -35,26 +36,29 @@ export interface DaoAuthenticationProviderOptions {
   logger?: Logger;
 }
 
-/** Logs a user in by name and password, against a `UserDetailsService`. Every refusal costs one password check. */
-export class DaoAuthenticationProvider extends AuthenticationProvider {
+/** The user service of a provider that was created without one, until `setUserDetailsService` is called. */
+const NO_USERS: UserDetailsService = {
+  loadUserByUsername() {
+    throw noUserDetailsService();
+  },
+};
+
+/** Logs a user in by name and password, against a `UserDetailsService`. Every failed login costs one password check. */
+export class DaoAuthenticationProvider extends AbstractUserDetailsAuthenticationProvider {
+  userDetailsService = NO_USERS;
   passwordEncoder: PasswordEncoder;
   userDetailsPasswordService: UserDetailsPasswordService | undefined;
   compromisedPasswordChecker: CompromisedPasswordChecker | undefined;
-  userCache: UserCache | undefined;
-  hideUserNotFoundExceptions: boolean;
   logger: Logger | undefined;
   #decoy: DecoyPassword | undefined;
+  /** The logins that are inside `additionalAuthenticationChecks`, with their users. */
+  readonly #checking = new Map<PasswordAttempt, UserDetails>();
 
-  constructor(
-    public userDetailsService: UserDetailsService,
-    options: DaoAuthenticationProviderOptions = {},
-  ) {
+  /** Without arguments, call `setUserDetailsService` before the first login. */
+  constructor(...args: [] | [userDetailsService: UserDetailsService, options?: DaoAuthenticationProviderOptions]) {
     super();
-    if (typeof userDetailsService?.loadUserByUsername !== 'function') {
-      throw new HaricotError('NOT_A_USER_DETAILS_SERVICE', 'a DaoAuthenticationProvider was given no users', {
-        action: 'Pass a UserDetailsService first: an object with the method loadUserByUsername(username).',
-      });
-    }
+    const [users, options = {}] = args;
+    if (args.length > 0) this.userDetailsService = checkedService(users);
     this.passwordEncoder = options.passwordEncoder ?? PasswordEncoderFactories.createDelegatingPasswordEncoder();
     this.userDetailsPasswordService = options.userDetailsPasswordService;
     this.compromisedPasswordChecker = options.compromisedPasswordChecker;
@@ -63,43 +67,121 @@ export class DaoAuthenticationProvider extends AuthenticationProvider {
     this.logger = options.logger;
   }
 
-  supports(type: AuthenticationType): boolean {
-    return isKindOf(type, UsernamePasswordAuthenticationToken);
-  }
-
-  async authenticate({ name, credentials: password, details }: Authentication): Promise<Authentication> {
+  override async authenticate(request: Authentication): Promise<Authentication> {
+    const { credentials: password } = request;
     if (typeof password !== 'string') throw new BadCredentialsException();
 
-    const user = await this.#verifiedUser(name, password);
-    if (this.compromisedPasswordChecker && (await this.compromisedPasswordChecker.check(password)).compromised) {
-      throw new CompromisedPasswordException();
+    const attempt = new PasswordAttempt(request);
+    try {
+      return await super.authenticate(attempt.token);
+    } catch (error) {
+      // An unknown name, a locked account and a hook's own failure take as long as a wrong password.
+      const isFailedLogin =
+        error instanceof AuthenticationException && !(error instanceof InternalAuthenticationServiceException);
+      if (isFailedLogin && !attempt.comparison) await this.#matches(undefined, password);
+      throw error;
     }
-
-    const principal = await this.#upgraded(user, name, password);
-    noteLoadedBy(this.userDetailsService, principal);
-    const result = UsernamePasswordAuthenticationToken.authenticated(principal, password, principal.authorities);
-    result.details = details;
-    return result;
   }
 
-  async #verifiedUser(username: string, password: string): Promise<UserDetails> {
-    const cached = await this.userCache?.getUserFromCache(username);
-    let matches = false;
-    if (cached) {
-      matches = await this.#matches(cached, password);
-      if (!refusalOf(cached, matches)) return cached;
-      // The entry may be stale, so only the store can refuse.
-      await this.userCache?.removeUserFromCache(cached.username);
+  /** Asks the user service. It throws `UsernameNotFoundException` for an unknown name. */
+  protected retrieveUser(
+    username: string,
+    _authentication: UsernamePasswordAuthenticationToken,
+  ): Awaitable<UserDetails | null | undefined> {
+    return this.#load(username).then((user) => user ?? Promise.reject(new UsernameNotFoundException()));
+  }
+
+  /** Compares the password with the stored hash. An override that adds a check calls this too. */
+  protected additionalAuthenticationChecks(user: UserDetails, token: UsernamePasswordAuthenticationToken): unknown {
+    const attempt = PasswordAttempt.of(token);
+    if (attempt) return PasswordAttempt.watch(this.#checkPassword(user, token.credentials, attempt), [attempt]);
+    // A hook has passed a token of its own, such as one without a code that was typed after the password. Its login is
+    // among those that are checking this user.
+    const candidates = [...this.#checking].filter(([, each]) => each.username === user.username).map(([each]) => each);
+    const own = candidates.length === 1 ? candidates[0]! : new PasswordAttempt(token);
+    const check = this.#checkPassword(user, token.credentials, own);
+    return PasswordAttempt.watch(check, candidates);
+  }
+
+  /** @internal */
+  protected override async runAdditionalChecks(user: UserDetails, token: Authentication): Promise<void> {
+    const attempt = PasswordAttempt.of(token)!;
+    attempt.wasPasswordRead = false;
+    this.#checking.set(attempt, user);
+    try {
+      await super.runAdditionalChecks(user, token);
+    } finally {
+      this.#checking.delete(attempt);
+      await attempt.awaitIgnoredChecks();
     }
+    // An override that adds a check and forgets `super` must not accept every password.
+    if (!attempt.wasPasswordRead) await this.#checkPassword(user, token.credentials, attempt);
+  }
 
-    const user = await this.#load(username);
-    if (!cached || (user && user.password !== cached.password)) matches = await this.#matches(user, password);
-    if (!user) throw this.hideUserNotFoundExceptions ? new BadCredentialsException() : new UsernameNotFoundException();
+  /** @internal */
+  protected override async beforeSuccessAuthentication(user: UserDetails, token: Authentication): Promise<UserDetails> {
+    const { comparison } = PasswordAttempt.of(token)!;
+    // A hook may have accepted something else than the stored password, and that must never become the new hash.
+    const matched = comparison?.matches && comparison.hash === user.password ? comparison.password : undefined;
+    const checker = this.compromisedPasswordChecker;
+    if (checker && (await checker.check(matched ?? (token.credentials as string))).compromised) {
+      throw new CompromisedPasswordException();
+    }
+    const principal = matched === undefined ? user : await this.#upgraded(user, token.name, matched);
+    if (this.#retrievesFromService) noteLoadedBy(this.userDetailsService, principal);
+    return principal;
+  }
 
-    const refusal = refusalOf(user, matches);
-    if (refusal) throw refusal;
-    await this.userCache?.putUserInCache(user);
-    return user;
+  /** @internal Whether every login must fail, because `setUserDetailsService` was never called. */
+  get lacksUsers(): boolean {
+    return this.userDetailsService === NO_USERS && this.#retrievesFromService;
+  }
+
+  describe(): SelfDescription {
+    return {
+      parts: [
+        { role: 'user service', object: this.userDetailsService, contract: 'UserDetailsService' },
+        { role: 'encoder', object: this.passwordEncoder, contract: 'PasswordEncoder' },
+      ],
+    };
+  }
+
+  getUserDetailsService(): UserDetailsService {
+    return this.userDetailsService;
+  }
+
+  setUserDetailsService(users: UserDetailsService): void {
+    this.userDetailsService = checkedService(users);
+  }
+
+  getPasswordEncoder(): PasswordEncoder {
+    return this.passwordEncoder;
+  }
+
+  setPasswordEncoder(encoder: PasswordEncoder): void {
+    this.passwordEncoder = encoder;
+  }
+
+  setUserDetailsPasswordService(service: UserDetailsPasswordService): void {
+    this.userDetailsPasswordService = service;
+  }
+
+  setCompromisedPasswordChecker(checker: CompromisedPasswordChecker): void {
+    this.compromisedPasswordChecker = checker;
+  }
+
+  get #retrievesFromService(): boolean {
+    return this.retrieveUser === DaoAuthenticationProvider.prototype.retrieveUser;
+  }
+
+  async #checkPassword(user: UserDetails, password: unknown, attempt: PasswordAttempt): Promise<void> {
+    if (typeof password !== 'string') throw new BadCredentialsException();
+    const hash = user.password;
+    let { comparison } = attempt;
+    if (comparison?.password !== password || comparison.hash !== hash) {
+      attempt.comparison = comparison = { password, hash, matches: await this.#matches(user, password) };
+    }
+    if (!comparison.matches) throw new BadCredentialsException();
   }
 
   async #load(username: string): Promise<UserDetails | undefined> {
@@ -179,12 +261,18 @@ export class DaoAuthenticationProvider extends AuthenticationProvider {
   }
 }
 
-// Spring's order: the account's state first, and an expired password only to someone who knows it.
-function refusalOf(user: UserDetails, matches: boolean): AuthenticationException | undefined {
-  return accountRefusal(user) ?? (matches ? credentialsRefusal(user) : new BadCredentialsException());
+function checkedService(users: UserDetailsService | undefined): UserDetailsService {
+  if (typeof users?.loadUserByUsername !== 'function') throw noUserDetailsService();
+  return users;
 }
 
-// An outage is no failed login, and keeps its status on the way to the visitor.
+function noUserDetailsService(): HaricotError {
+  return new HaricotError('NOT_A_USER_DETAILS_SERVICE', 'a DaoAuthenticationProvider was given no users', {
+    action: 'Pass a UserDetailsService first: an object with the method loadUserByUsername(username).',
+  });
+}
+
+// An outage is not a failed login, and keeps its status on the way to the visitor.
 function isUnavailable(error: unknown): boolean {
   return (error as { status?: unknown } | null | undefined)?.status === 503;
 }

@@ -1,4 +1,5 @@
 import type { Awaitable } from 'haricot';
+import type { SelfDescription } from '../self-description.js';
 import { AuthenticationServiceException } from './authentication-exceptions.js';
 import { AuthenticationProvider } from './authentication-provider.js';
 import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
@@ -10,7 +11,7 @@ import type { Jwt, JwtDecoder } from './jwt-decoder.js';
 /** A `JwtAuthenticationConverter`, or a function that does its job. */
 export type JwtConverterLike = JwtAuthenticationConverter | ((jwt: Jwt) => Awaitable<Authentication>);
 
-/** Verifies a bearer token with a decoder, and makes its caller with a converter. */
+/** Verifies a bearer token with a decoder, and creates its `Authentication` with a converter. */
 export class JwtAuthenticationProvider extends AuthenticationProvider {
   constructor(
     /** @internal */
@@ -22,6 +23,10 @@ export class JwtAuthenticationProvider extends AuthenticationProvider {
 
   supports(type: AuthenticationType): boolean {
     return isKindOf(type, BearerTokenAuthenticationToken);
+  }
+
+  describe(): SelfDescription {
+    return { parts: [{ role: 'decoder', object: this.decoder, contract: 'JwtDecoder' }] };
   }
 
   async authenticate(request: Authentication): Promise<Authentication> {

@@ -9,15 +9,30 @@ import type { AccountFlags } from './user-details.js';
 
 /** Why the account may not log in, whatever the password. */
 export function accountRefusal(user: AccountFlags): AccountStatusException | undefined {
-  if (!allows(user.accountNonLocked)) return new LockedException();
-  if (!allows(user.enabled)) return new DisabledException();
-  if (!allows(user.accountNonExpired)) return new AccountExpiredException();
+  if (!flagOf(user, 'accountNonLocked')) return new LockedException();
+  if (!flagOf(user, 'enabled')) return new DisabledException();
+  if (!flagOf(user, 'accountNonExpired')) return new AccountExpiredException();
   return undefined;
 }
 
 /** Why even the right password does not log in. */
 export function credentialsRefusal(user: AccountFlags): AccountStatusException | undefined {
-  return allows(user.credentialsNonExpired) ? undefined : new CredentialsExpiredException();
+  return flagOf(user, 'credentialsNonExpired') ? undefined : new CredentialsExpiredException();
+}
+
+const JAVA_GETTERS = {
+  enabled: 'isEnabled',
+  accountNonLocked: 'isAccountNonLocked',
+  accountNonExpired: 'isAccountNonExpired',
+  credentialsNonExpired: 'isCredentialsNonExpired',
+} as const;
+
+/** Whether a flag allows the login. A class ported from Java has `isEnabled()` for `enabled`, and both must allow it. */
+export function flagOf(user: AccountFlags, flag: keyof AccountFlags): boolean {
+  const getter: unknown = Reflect.get(user, JAVA_GETTERS[flag]);
+  // A database row may have a column of that name, with 1 for true.
+  const value: unknown = typeof getter === 'function' ? (getter.call(user) ?? false) : getter;
+  return allows(user[flag]) && (allows(value) || value === 1);
 }
 
 /** Reads an account flag. Truthiness will not do: a database hands back `'0'`, `'f'` or a zero Buffer for false. */

@@ -19,8 +19,17 @@ export interface UserDetails extends AccountFlags {
   readonly authorities: readonly string[];
 }
 
-/** Refuses what cannot stand for a user, for callers that the compiler has not checked. */
+/** Rejects what is not a valid user, for callers that the compiler has not checked. */
 export function checkUserDetails(user: UserDetails): void {
+  for (const [property, getter] of [
+    ['username', 'getUsername'],
+    ['authorities', 'getAuthorities'],
+  ] as const) {
+    if (user?.[property] !== undefined || typeof Reflect.get(Object(user), getter) !== 'function') continue;
+    throw new HaricotError('INVALID_USER', `a user has ${getter}(), but no property ${property}`, {
+      action: `A UserDetails has the properties username, password and authorities. Write get ${property}() { … }.`,
+    });
+  }
   if (typeof user?.username !== 'string' || user.username === '') {
     throw new HaricotError('INVALID_USER', 'a user has no username', {
       action: "Give a username that is not empty, as in User.withUsername('ada').password(hash).build().",

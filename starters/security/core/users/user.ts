@@ -2,7 +2,7 @@ import { inspect, type InspectOptions } from 'node:util';
 import { HaricotError } from 'haricot';
 import type { EncodedPassword } from '../../crypto/password-encoder.js';
 import { checkAuthorities } from '../authentication/authorities.js';
-import { allows } from './account-status.js';
+import { flagOf } from './account-status.js';
 import { checkUserDetails, type AccountFlags, type UserDetails } from './user-details.js';
 
 /**
@@ -26,10 +26,10 @@ export class User implements UserDetails {
     this.username = username;
     this.password = password;
     this.authorities = Object.freeze([...new Set(authorities)].sort());
-    this.enabled = allows(flags.enabled);
-    this.accountNonLocked = allows(flags.accountNonLocked);
-    this.accountNonExpired = allows(flags.accountNonExpired);
-    this.credentialsNonExpired = allows(flags.credentialsNonExpired);
+    this.enabled = flagOf(flags, 'enabled');
+    this.accountNonLocked = flagOf(flags, 'accountNonLocked');
+    this.accountNonExpired = flagOf(flags, 'accountNonExpired');
+    this.credentialsNonExpired = flagOf(flags, 'credentialsNonExpired');
   }
 
   /** Starts a new user. */
@@ -42,10 +42,10 @@ export class User implements UserDetails {
     return new UserBuilder(user.username)
       .password(user.password)
       .authorities(user.authorities)
-      .disabled(!allows(user.enabled))
-      .accountLocked(!allows(user.accountNonLocked))
-      .accountExpired(!allows(user.accountNonExpired))
-      .credentialsExpired(!allows(user.credentialsNonExpired));
+      .disabled(!flagOf(user, 'enabled'))
+      .accountLocked(!flagOf(user, 'accountNonLocked'))
+      .accountExpired(!flagOf(user, 'accountNonExpired'))
+      .credentialsExpired(!flagOf(user, 'credentialsNonExpired'));
   }
 
   /** The fields, without the password. */

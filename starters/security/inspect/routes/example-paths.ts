@@ -1,5 +1,6 @@
 import { RegexRequestMatcher } from '../../web/matchers/path-request-matchers.js';
-import { OrRequestMatcher, type RequestMatcher } from '../../web/matchers/request-matcher.js';
+import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { OrRequestMatcher } from '../../web/matchers/request-matchers.js';
 
 // These are only guesses. The real layers say whether one leads to a route, and the real matchers which rule it meets.
 

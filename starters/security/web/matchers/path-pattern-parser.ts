@@ -1,6 +1,13 @@
 import { HaricotError } from 'haricot';
 import { GlobSegment } from './glob-segment.js';
-import { AnySegment, LiteralSegment, type PathSegment, type SegmentPart, WildcardSegments } from './path-segment.js';
+import {
+  AnySegment,
+  LEADING_SEGMENTS,
+  LiteralSegment,
+  type PathSegment,
+  type SegmentPart,
+  WildcardSegments,
+} from './path-segment.js';
 import { RegexSegment } from './regex-segment.js';
 
 const VARIABLE_NAME = /^[\p{L}_$][\p{L}\p{N}_$-]*$/u;
@@ -22,6 +29,10 @@ export class PathPatternParser {
   constructor(private readonly pattern: string) {
     if (typeof pattern !== 'string') this.fail('is not a string', 'Give a path such as "/admin/**".');
     if (!pattern.startsWith('/')) this.fail('does not start with a slash', `Write "/${pattern}".`);
+    if (/^\/\*\*\/[^/]/.test(pattern)) {
+      this.segments.push(LEADING_SEGMENTS);
+      this.position = '/**'.length;
+    }
     while (this.position < pattern.length) {
       const remainder = pattern.slice(++this.position);
       const rest = /^(?:\*\*|\{\*([^/{}:]*)\})(?=\/|$)/.exec(remainder);

@@ -1,12 +1,19 @@
 import { PathPatternParser } from './path-pattern-parser.js';
-import { AnySegment, LiteralSegment, type PathSegment, type Variable, WildcardSegments } from './path-segment.js';
+import {
+  AnySegment,
+  LEADING_SEGMENTS,
+  LiteralSegment,
+  type PathSegment,
+  type Variable,
+  WildcardSegments,
+} from './path-segment.js';
 
 const NO_VARIABLES: Record<string, string> = Object.freeze({});
 
 /**
  * A pattern for paths, in the syntax of Spring's `PathPattern`. Within a segment, `?` is one character, `*` is any
  * number of them, and `{name}` and `{name:regex}` are variables. A final `/**` or `/{*name}` is any number of segments.
- * As in Express, a whole segment `:name` is a variable, and `*name` is one segment or more.
+ * So is a `**` that is the first segment. As in Express, a whole segment `:name` is a variable, and `*name` is one segment or more.
  *
  * @example
  * new PathPattern('/docs/{id}/**').match('/docs/7/edit'); // { id: '7' }
@@ -74,6 +81,7 @@ export class PathPattern {
     for (let index = first; index < segments.length; index++) {
       if (end === path.length) return false;
       const segment = segments[index]!;
+      if (segment === LEADING_SEGMENTS) return this.matchesAtAnyDepth(attempt);
       const start = end + 1;
       if (start === path.length && index === segments.length - 1) {
         if (loosely ? this.endsWithStar || this.endsWithWildcard : this.endsWithStar && index === 0) return true;
@@ -87,6 +95,16 @@ export class PathPattern {
     if (ending !== 'rest' && (loosely ? left > 1 : left !== (ending === 'slash' ? 1 : 0))) return false;
     if (restName !== undefined) variables?.push([restName, path.slice(end)]);
     return true;
+  }
+
+  /** Tries the rest of the pattern once at each slash, which keeps the match linear in the length of the path. */
+  private matchesAtAnyDepth(attempt: Attempt): boolean {
+    const { path, variables } = attempt;
+    for (let slash = 0; slash >= 0; slash = path.indexOf('/', slash + 1)) {
+      if (this.matchesFrom(1, slash, attempt)) return true;
+      if (variables) variables.length = 0;
+    }
+    return false;
   }
 
   /** A wildcard takes as many segments as it can. It tries each end once, which keeps the whole match linear. */
@@ -114,6 +132,7 @@ interface Attempt {
 }
 
 function segmentCovers(mine: PathSegment, theirs: PathSegment | undefined): boolean {
+  if (mine === LEADING_SEGMENTS || theirs === LEADING_SEGMENTS) return mine === theirs;
   if (theirs instanceof LiteralSegment) return mine.matches(theirs.source, 0, theirs.source.length, false);
   if (theirs instanceof WildcardSegments) return mine instanceof WildcardSegments;
   return theirs !== undefined && (mine instanceof AnySegment || mine.source === theirs.source);

@@ -52,5 +52,8 @@ export class AnySegment implements PathSegment {
   }
 }
 
+/** The `**` that starts a pattern: any number of segments, or none. `PathPattern` finds out where it ends. */
+export const LEADING_SEGMENTS: PathSegment = { source: '**', matches: () => false };
+
 /** Express's `*name`: one segment or more. `PathPattern` finds out where it ends. */
 export class WildcardSegments extends AnySegment {}

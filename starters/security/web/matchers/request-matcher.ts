@@ -38,10 +38,10 @@ export class PredicateRequestMatcher extends RequestMatcher {
   }
 
   match(req: Request): RequestMatch | undefined {
-    const answer = promised(this.predicate(req));
-    if (!(answer instanceof Promise)) return answer ? EXACT : undefined;
-    answer.catch(() => {});
-    throw new TypeError(`The matcher ${this.description} is async. Matchers must answer at once: decide in access().`);
+    const result = promised(this.predicate(req));
+    if (!(result instanceof Promise)) return result ? EXACT : undefined;
+    result.catch(() => {});
+    throw new TypeError(`The matcher ${this.description} is async. A matcher must be synchronous: decide in access().`);
   }
 }
 
@@ -58,27 +58,3 @@ class AnyRequestMatcher extends RequestMatcher {
 }
 
 export const ANY_REQUEST: RequestMatcher = new AnyRequestMatcher();
-
-export class OrRequestMatcher extends RequestMatcher {
-  readonly description: string;
-
-  constructor(readonly matchers: readonly RequestMatcher[]) {
-    super();
-    this.description = matchers.map((matcher) => matcher.description).join(', ');
-  }
-
-  match(req: Request): RequestMatch | undefined {
-    let loose: RequestMatch | undefined;
-    for (const matcher of this.matchers) {
-      const match = matcher.match(req);
-      if (match?.exact) return match;
-      loose ??= match;
-    }
-    return loose;
-  }
-
-  override covers(other: RequestMatcher): boolean {
-    const others = other instanceof OrRequestMatcher ? other.matchers : [other];
-    return others.every((each) => this.matchers.some((matcher) => matcher.covers(each)));
-  }
-}

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
 import { PathPatternRequestMatcher, RegexRequestMatcher } from './path-request-matchers.js';
-import { OrRequestMatcher, PredicateRequestMatcher, RequestMatcher } from './request-matcher.js';
+import { EXACT, PredicateRequestMatcher, RequestMatcher, type RequestMatch } from './request-matcher.js';
 
 /** The methods that a matcher can be limited to. The plain strings do as well. */
 export const HttpMethod = {
@@ -34,6 +34,79 @@ const NO_REQUEST = new PredicateRequestMatcher('no request', () => false);
 export function requestMatcher(...patterns: RequestMatcherLike[]): RequestMatcher {
   const matchers = toMatchers(patterns);
   return matchers.length > 0 ? new OrRequestMatcher(matchers) : NO_REQUEST;
+}
+
+/** Matches a request that any of its matchers does. It takes what `requestMatchers` takes. */
+export class OrRequestMatcher extends RequestMatcher {
+  readonly description: string;
+  readonly matchers: readonly RequestMatcher[];
+
+  constructor(...patterns: RequestMatcherLike[]) {
+    super();
+    this.matchers = toMatchers(patterns);
+    this.description = this.matchers.map((matcher) => matcher.description).join(', ');
+  }
+
+  match(req: Request): RequestMatch | undefined {
+    let loose: RequestMatch | undefined;
+    for (const matcher of this.matchers) {
+      const match = matcher.match(req);
+      if (match?.exact) return match;
+      loose ??= match;
+    }
+    return loose;
+  }
+
+  override covers(other: RequestMatcher): boolean {
+    const others = other instanceof OrRequestMatcher ? other.matchers : [other];
+    return others.every((each) => this.matchers.some((matcher) => matcher.covers(each)));
+  }
+}
+
+/** Matches a request that all of its matchers do, with the variables of all. */
+export class AndRequestMatcher extends RequestMatcher {
+  readonly description: string;
+  readonly matchers: readonly RequestMatcher[];
+
+  constructor(...patterns: RequestMatcherLike[]) {
+    super();
+    this.matchers = toMatchers(patterns);
+    if (this.matchers.length === 0) throw invalid('an AndRequestMatcher with no matchers would match every request');
+    this.description = `all of (${this.matchers.map((matcher) => matcher.description).join('; ')})`;
+  }
+
+  match(req: Request): RequestMatch | undefined {
+    let all = EXACT;
+    for (const matcher of this.matchers) {
+      const match = matcher.match(req);
+      if (!match) return undefined;
+      all = { variables: { ...all.variables, ...match.variables }, exact: all.exact && match.exact };
+    }
+    return all;
+  }
+}
+
+const LOOSE: RequestMatch = { ...EXACT, exact: false };
+
+/**
+ * Matches a request that its matcher does not. `/ADMIN` may or may not reach the handler of `/admin`, so it matches the
+ * negation of `/admin` loosely: it must pass this rule and the later one.
+ */
+export class NegatedRequestMatcher extends RequestMatcher {
+  readonly description: string;
+  readonly matcher: RequestMatcher;
+
+  constructor(...patterns: RequestMatcherLike[]) {
+    super();
+    this.matcher = requestMatcher(...patterns);
+    this.description = `not (${this.matcher.description})`;
+  }
+
+  match(req: Request): RequestMatch | undefined {
+    const match = this.matcher.match(req);
+    if (!match) return EXACT;
+    return match.exact ? undefined : LOOSE;
+  }
 }
 
 export function toMatchers(patterns: readonly RequestMatcherLike[]): RequestMatcher[] {

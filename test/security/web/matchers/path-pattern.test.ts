@@ -25,7 +25,7 @@ describe('PathPattern', () => {
     ['docs/**', 'Write "/docs/**"'],
     ['', 'Write "/"'],
     [undefined, 'is not a string'],
-    ['/**/a', 'End the pattern with **'],
+    ['/a/**/b', 'End the pattern with **'],
     ['/a{*rest}', 'End the pattern with /{*rest}'],
     ['/{}', 'Start a name with a letter'],
     ['/{1st}', 'Start a name with a letter'],
