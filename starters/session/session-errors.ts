@@ -1,6 +1,6 @@
 import { HaricotError } from 'haricot';
 
-/** The store failed or kept silent: the client may try again. */
+/** The store failed or timed out: the client may try again. */
 export function storeUnavailable(what: string, cause?: unknown): HaricotError {
   const error = new HaricotError('SESSION_STORE_UNAVAILABLE', `the session store ${what}`, {
     action: 'Check that the store is running and can be reached. session.store-timeout says how long a request waits.',

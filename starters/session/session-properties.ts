@@ -70,7 +70,7 @@ export class SessionProperties {
   @Property({ unit: 's', alias: 'server.servlet.session.timeout' })
   timeout = Duration.parse('30m');
 
-  /** How long a request waits for each answer of the store, before it fails with 503. */
+  /** How long a request waits for each reply from the store, before it fails with 503. */
   storeTimeout = Duration.parse('5s');
 
   /** The most that one session may hold, in characters of its stored form. */

@@ -2,14 +2,14 @@ import { createServer, IncomingMessage, type Server, ServerResponse } from 'node
 import type { Express, Request, Response } from 'express';
 
 /**
- * Makes a server whose requests and responses are born with the app's prototypes. Express sets those prototypes on
+ * Creates a server whose requests and responses start with the app's prototypes. Express sets those prototypes on
  * every request, and V8 runs an object slowly once its prototype has changed. Here, setting them changes nothing.
  */
 export function createExpressServer(app: Express, listener: (req: Request, res: Response) => void): Server {
   class AppRequest extends IncomingMessage {}
   class AppResponse extends ServerResponse {}
-  app.request = standIn(AppRequest.prototype, app.request);
-  app.response = standIn(AppResponse.prototype, app.response);
+  app.request = extendPrototype(AppRequest.prototype, app.request);
+  app.response = extendPrototype(AppResponse.prototype, app.response);
   return createServer(
     { IncomingMessage: AppRequest, ServerResponse: AppResponse as typeof ServerResponse },
     (req, res) => listener(req as Request, res as Response),
@@ -17,7 +17,7 @@ export function createExpressServer(app: Express, listener: (req: Request, res: 
 }
 
 /** Own properties are copied as well as inherited, as Express replaces the chain when it mounts one app in another. */
-function standIn<T extends object>(prototype: object, original: T): T {
+function extendPrototype<T extends object>(prototype: object, original: T): T {
   Object.setPrototypeOf(prototype, original);
   return Object.defineProperties(prototype, Object.getOwnPropertyDescriptors(original)) as T;
 }

@@ -3,7 +3,7 @@ import type { Request, Response } from 'express';
 import type { Logger } from 'haricot';
 import { sendError } from './send-error.js';
 
-/** What an error may say about its answer, as in the http-errors package. */
+/** What an error may say about its response, as in the http-errors package. */
 interface HttpError {
   status?: unknown;
   statusCode?: unknown;
@@ -23,7 +23,7 @@ const BODY_HEADERS = [
   'Transfer-Encoding',
 ];
 
-/** Answers a request that nobody else did: 404, or the error's own status, or 500. */
+/** Responds to a request that nothing else handled: 404, or the error's own status, or 500. */
 export function finishRequest(error: unknown, req: Request, res: Response, logger: Logger): void {
   if (!error) {
     if (!res.headersSent) sendError(req, res, 404);

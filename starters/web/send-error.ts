@@ -4,7 +4,7 @@ import type { Request, Response } from 'express';
 /** Negotiating a longer header costs more than any real client needs. */
 const LONGEST_ACCEPT = 1024;
 
-/** Answers with a status and a reason, as JSON or as plain text. The app's error handlers are not asked. */
+/** Responds with a status and a reason, as JSON or as plain text. The app's error handlers are not called. */
 export function sendError(req: Request, res: Response, status: number, message?: string): void {
   const error = STATUS_CODES[status] ?? 'Error';
   const json =

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import express from 'express';
 import {
   AutoConfiguration,
@@ -13,7 +14,6 @@ import { ErrorHandler, ExpressApplication, Middleware, Routes } from './contract
 import { mountBeans } from './mount-beans.js';
 import { ServerProperties } from './server-properties.js';
 import { trustProxies } from './trust-proxies.js';
-import { weakEtag } from './weak-etag.js';
 import { WebServer } from './web-server.js';
 
 /** Serves the app's `Middleware`, `Routes` and `ErrorHandler` beans over HTTP. */
@@ -54,3 +54,8 @@ export class WebAutoConfiguration {
 
 /** The web starter, for `@Import`: an Express app and its server. */
 export const WebStarter = starter('web', [WebAutoConfiguration]);
+
+/** The ETag that Express gives a body, without the `Hash` object that Express allocates for each response. */
+function weakEtag(body: Buffer): string {
+  return `W/"${body.length.toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`;
+}

@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { Bean } from 'haricot';
 import { EnableWebSecurity, HttpSecurity, SecurityFilterChain, UserDetailsService } from 'haricot/security';
-import { SessionTypes } from 'haricot/session';
+import { httpSessionOf, SessionTypes } from 'haricot/session';
 import { Routes } from 'haricot/web';
 
 export class Customer {
@@ -32,7 +32,7 @@ export class CustomerApp {
   @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
   chain(http) {
     return http
-      .authorizeHttpRequests((rules) => rules.anyRequest().authenticated())
+      .authorizeHttpRequests((rules) => rules.requestMatchers('/once/**').permitAll().anyRequest().authenticated())
       .formLogin()
       .sessionManagement((sessions) => sessions.maximumSessions(1).maxSessionsPreventsLogin(true))
       .build();
@@ -40,6 +40,10 @@ export class CustomerApp {
 
   @Bean(Routes)
   routes() {
-    return Router().get('/', (req, res) => res.send(req.authentication?.principal.greet() ?? 'nobody'));
+    return Router()
+      .get('/once/:call/:key', async (req, res) =>
+        res.send((await httpSessionOf(req).store[req.params.call](req.params.key, 'value', 60_000)) ?? 'nothing'),
+      )
+      .get('/', (req, res) => res.send(req.authentication?.principal.greet() ?? 'nobody'));
   }
 }

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
@@ -33,6 +34,19 @@ describe('the memory store', () => {
     for (const key of keys) store.increment(key, 1, 1000);
     expect(store.increment('ada', 0, 1000).count).to.equal(3);
     expect(keys.filter((key) => store.increment(key, 0, 1000).count).length).to.be.within(17, 19);
+  });
+
+  it('bounds its one-time values, and evicts the expired ones before the oldest', async () => {
+    const store = memoryStore({ maxOneTimeValues: 10 });
+    store.put('oldest', 'value', 60_000);
+    for (let n = 0; n < 9; n++) store.put(`brief${n}`, 'value', 1);
+    await sleep(5);
+    store.put('next', 'value', 60_000);
+    expect(store.peek('oldest')).to.equal('value');
+    const keys = Array.from({ length: 100 }, (_, n) => `key${n}`);
+    for (const key of keys) store.put(key, 'x'.repeat(2000), 60_000);
+    expect(keys.filter((key) => store.peek(key)).length).to.be.within(4, 5);
+    expect(store.peek('key99')).to.have.length(2000);
   });
 
   it('needs under 1 KB for a session that holds 400 characters', () => {

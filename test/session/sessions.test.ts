@@ -29,7 +29,7 @@ for (const [kind, useSetup] of Object.entries(SETUPS))
     const test = (name, check) => it(name, async () => withSessions(await setup(), check));
 
     describe('req.session', () => {
-      test('makes no session for a visitor who only reads', async ({ ada }) => {
+      test('creates no session for a visitor who only reads', async ({ ada }) => {
         const answer = await ada.visit((req) => {
           httpSessionOf(req).remove('x');
           req.session.nothing = undefined;
@@ -94,14 +94,14 @@ for (const [kind, useSetup] of Object.entries(SETUPS))
         });
       }
 
-      test('answers 500 for a value that cannot be stored, and keeps the rest', async ({ ada, log }) => {
+      test('responds with 500 for a value that cannot be stored, and keeps the rest', async ({ ada, log }) => {
         await ada.visit(fillCart);
         expect((await ada.visit((req) => void (req.session.cart = [() => 1]))).status).to.equal(500);
         expect(log.join('\n')).to.contain('"cart" holds a function').and.not.contain(ada.secret);
         expect(await ada.read(properties)).to.eql({ cart: ['tea'] });
       });
 
-      test('answers 413 for a session past its size', async ({ ada }) => {
+      test('responds with 413 for a session past its size', async ({ ada }) => {
         await ada.visit(fillCart);
         expect((await ada.visit((req) => req.session.cart.push('x'.repeat(70_000)))).status).to.equal(413);
         expect(await ada.read(properties)).to.eql({ cart: ['tea'] });

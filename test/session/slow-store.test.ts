@@ -38,7 +38,7 @@ describe('a slow store', () => {
       }));
   }
 
-  it('may answer with a thenable, as a knex query is', () => {
+  it('may return a thenable, as a knex query is', () => {
     const store = remoteStore();
     for (const name of ['load', 'create', 'update']) {
       const operation = store[name];
@@ -49,7 +49,16 @@ describe('a slow store', () => {
     });
   });
 
-  it('works beneath compression', () => {
+  it('keeps one-time values without methods for them, up to the session timeout', () =>
+    withSessions({ store: { ...remoteStore(), shared: true } }, async ({ ada, log }) => {
+      await ada.visit((req) => httpSessionOf(req).store.put('key', 'value', 60_000));
+      for (const expected of ['value', undefined])
+        expect(await ada.read((req) => httpSessionOf(req).store.take('key'))).to.equal(expected);
+      expect((await ada.visit((req) => httpSessionOf(req).store.put('key', 'value', 86_400_000))).status).to.equal(500);
+      expect(log.join('\n')).to.contain('session.timeout');
+    }));
+
+  it('works with compression', () => {
     const runner = sessionRunner().withBean(Middleware, () => compression({ threshold: 0 }));
     return withSessions({ runner, store: remoteStore() }, async ({ ada }) => {
       const { url, script } = ada;
@@ -60,7 +69,7 @@ describe('a slow store', () => {
     });
   });
 
-  it('sends the first answer of a handler that answers twice', () =>
+  it('sends the first response of a handler that responds twice', () =>
     withSessions({ store: remoteStore() }, async ({ ada, log }) => {
       const answer = await ada.visit((req, res) => {
         count(req);
@@ -91,7 +100,7 @@ describe('a slow store', () => {
     }));
 });
 
-const faults = { fails: () => Promise.reject(new Error('down')), 'never answers': () => new Promise(() => {}) };
+const faults = { fails: () => Promise.reject(new Error('down')), 'never responds': () => new Promise(() => {}) };
 
 for (const [fault, misbehave] of Object.entries(faults)) {
   describe(`a store that ${fault}`, () => {

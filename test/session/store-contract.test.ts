@@ -3,7 +3,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
 import { SessionStore } from 'haricot/session';
 import { digest, principalKey } from '../../starters/session/store/digest.js';
-import { LeaseLock } from '../../starters/session/store/lease-lock.js';
+import { LeaseLock } from '../../starters/session/store/locks.js';
 import { signal } from '../web/app.js';
 import { STORES, withTwoStores } from './stores.js';
 

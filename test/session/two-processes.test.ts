@@ -42,9 +42,21 @@ for (const kind of ['SQLite', 'PostgreSQL', 'Redis']) {
       expect((await on(await start(properties).url(), winners[0]).get('/')).body).to.match(/^ada since 1970$/i);
     });
 
+    it('give each one-time value to one of them', async () => {
+      const properties = await newStore();
+      const urls = await Promise.all([start(properties), start(properties)].map((app) => app.url()));
+      const call = async (n, path) => (await new Browser(urls[n % 2]).get(`/once/${path}`)).body;
+      for (let round = 0; round < 10; round++) {
+        await call(round, `put/key${round}`);
+        expect(await call(round + 1, `peek/key${round}`)).to.equal('value');
+        const taken = await Promise.all(Array.from({ length: 10 }, (_, n) => call(n, `take/key${round}`)));
+        expect(taken.sort()).to.eql([...Array(9).fill('nothing'), 'value']);
+      }
+    });
+
     if (kind === 'SQLite') return;
 
-    it('answer 503 and admit nobody while it is stopped under load, and recover', async () => {
+    it('respond with 503 and admit nobody while it is stopped under load, and recover', async () => {
       const app = start(await newStore());
       const url = await app.url();
       const [ada, visitor, gone] = [0, 1, 2].map(() => new Browser(url));

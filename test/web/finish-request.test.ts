@@ -13,7 +13,7 @@ const throwing = (fields) => () => {
 };
 
 describe('the final handler', () => {
-  it('answers a missing page with 404, in JSON where that is preferred', () =>
+  it('responds to a missing page with 404, in JSON where that is preferred', () =>
     withRoute(throwing({}), async (url) => {
       expect(await get(`${url}/other`)).to.include({ status: 404, body: '404 Not Found\n' });
       const { body } = await get(`${url}/other`, { headers: { accept: 'application/json' } });

@@ -22,7 +22,7 @@ describe('the web starter', () => {
       }));
 
   for (const body of ['', 'hello', 'ü'.repeat(2000), Buffer.from([0, 255]), { a: 1 }]) {
-    it(`gives ${JSON.stringify(body).slice(0, 12)} the ETag that Express gives it, and answers that with 304`, () =>
+    it(`gives ${JSON.stringify(body).slice(0, 12)} the ETag that Express gives it, and responds to that with 304`, () =>
       webRunner()
         .withBean(Routes, () => {
           const send = (req, res) => res.send(body);
@@ -37,7 +37,7 @@ describe('the web starter', () => {
         }));
   }
 
-  it('answers pipelined requests in order, to a client that has closed its own side', () =>
+  it('responds to pipelined requests in order, to a client that has closed its own side', () =>
     webRunner()
       .withBean(Routes, () => (req, res) => res.send(`page ${req.url}`))
       .run(async (context) => {
@@ -133,7 +133,7 @@ describe('the web starter', () => {
       });
   });
 
-  it("makes requests and responses that already have the app's prototypes", () =>
+  it("creates requests and responses that already have the app's prototypes", () =>
     webRunner().run(async (context) => {
       const app = context.getBean(ExpressApplication);
       const { server, url } = context.getBean(WebServer);
@@ -209,7 +209,7 @@ describe('the web starter', () => {
           }));
     }
 
-    it('refuses a value that is no address', async () => {
+    it('refuses a value that is not an address', async () => {
       const failure = await webRunner().withProperties({ 'server.trust-proxy': 'nginx' }).failure();
       expect(failure.message).to.contain('server.trust-proxy cannot be "nginx"');
     });

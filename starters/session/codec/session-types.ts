@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { HaricotError, token } from 'haricot';
-import { hasPrivateState } from './private-state.js';
 
 /**
  * Classes whose instances are kept in sessions, each under a name that must stay the same from release to release.
@@ -79,4 +78,15 @@ function unshareable(prototype: object, valueName: string): HaricotError {
 
 export function classNameOf(prototype: object): string {
   return (prototype.constructor as { name?: string } | undefined)?.name || 'anonymous';
+}
+
+const PRIVATE_ACCESS = /\bthis\.#|__(classP|p)rivate/;
+
+/** Whether a class, or one that it extends, has `#private` members. They show only in its source, compiled or not. */
+function hasPrivateState(prototype: object | null): boolean {
+  if (prototype === null || prototype === Object.prototype) return false;
+  return (
+    PRIVATE_ACCESS.test(String(prototype.constructor)) ||
+    hasPrivateState(Object.getPrototypeOf(prototype) as object | null)
+  );
 }

@@ -7,7 +7,7 @@ import { newSessionSecret, sessionIdOf } from './session-id.js';
 /** One session as one request sees it: what was loaded, and what has changed since. */
 export class SessionDraft {
   id: string;
-  /** The cookie's value, where this request has made it. */
+  /** The cookie's value, where this request has created it. */
   secret: string | undefined;
   /** Whether the store has, or had, the session. */
   persisted: boolean;

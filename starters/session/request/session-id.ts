@@ -7,12 +7,27 @@ export function newSessionSecret(): string {
   return randomBytes(24).toString('base64url');
 }
 
-/** Whether `newSessionSecret` could have made this. No other text from a client is looked up. */
+/** Whether `newSessionSecret` could have created this. No other text from a client is looked up. */
 export function isSessionSecret(text: string): boolean {
   return /^[\w-]{32}$/.test(text);
 }
 
-/** A store outside the process sees only a hash, so that no cookie can be made from its contents or a backup. */
+/** A store outside the process sees only a hash, so that no cookie can be derived from its contents or a backup. */
 export function sessionIdOf(secret: string, store: SessionStore): string {
   return store.shared ? digest(secret) : secret;
+}
+
+// A store sees one map. In it, the properties of req.session begin with a dot, and no attribute does.
+
+export function propertyKey(name: string): string {
+  return `.${name}`;
+}
+
+export function propertyNameOf(key: string): string | undefined {
+  return key.startsWith('.') ? key.slice(1) : undefined;
+}
+
+/** Nearly always the name itself, so that reading an attribute builds no string. */
+export function attributeKey(name: string): string {
+  return name.startsWith('.') || name.startsWith('!') ? `!${name}` : name;
 }

@@ -8,7 +8,7 @@ import { type LoadedSession, NO_VALUES } from '../store/session-values.js';
 import { defineSessionAccessor, type RequestSession } from './request-session.js';
 import { notifyOfDiscard } from './session-discard.js';
 import { SessionDraft } from './session-draft.js';
-import { attributeKey } from './session-keys.js';
+import { attributeKey } from './session-id.js';
 import { logFailedSave, refresh, type SessionServices } from './session-services.js';
 import { TrackedProperties } from './tracked-properties.js';
 import { WriteQueue } from './write-queue.js';

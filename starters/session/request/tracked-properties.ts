@@ -1,7 +1,7 @@
 import { defineField } from '../codec/from-json.js';
 import type { SessionCodec } from '../codec/session-codec.js';
 import type { SessionValue } from '../store/session-values.js';
-import { propertyKey, propertyNameOf } from './session-keys.js';
+import { propertyKey, propertyNameOf } from './session-id.js';
 
 /** The plain object behind `req.session`. Changes, however deep, are found by encoding it again. */
 export class TrackedProperties {

@@ -12,7 +12,7 @@ export function checkIncrement(amount: number, windowMillis: number): void {
   });
 }
 
-/** What `SessionStore.increment` makes of a counter, whose window may be over. */
+/** Applies `SessionStore.increment` to a counter, whose window may be over. */
 export function incremented(counter: Counter | undefined, amount: number, windowMillis: number): Counter {
   const now = Date.now();
   const open = counter && counter.windowEnd > now ? counter : { count: 0, windowEnd: now + windowMillis };

@@ -11,7 +11,7 @@ import {
   type StoredSession,
 } from './session-store.js';
 
-/** Stands between requests and a store: whatever fails or takes too long becomes an error with status 503. */
+/** Wraps a store for requests: whatever fails or takes too long becomes an error with status 503. */
 export class GuardedSessionStore extends SessionStore {
   override readonly touchInterval: number;
   override readonly shared: boolean;
@@ -114,7 +114,7 @@ export class GuardedSessionStore extends SessionStore {
     }
   }
 
-  /** Runs any call to a store under the time limit. A result that is at hand costs neither a promise nor a timer. */
+  /** Runs any call to a store under the time limit. A result that is synchronous costs neither a promise nor a timer. */
   guard<T>(call: () => Awaitable<T>): Awaitable<T> {
     let result: Awaitable<T>;
     try {
@@ -123,13 +123,13 @@ export class GuardedSessionStore extends SessionStore {
       throw storeUnavailable('failed', cause);
     }
     if (!(result instanceof Promise)) return result;
-    const answer = result;
+    const pending = result;
     return new Promise<T>((resolve, reject) => {
       const timer = setTimeout(
-        () => reject(storeUnavailable(`did not answer within ${this.limitMillis} ms`)),
+        () => reject(storeUnavailable(`did not respond within ${this.limitMillis} ms`)),
         this.limitMillis,
       ).unref();
-      answer.then(
+      pending.then(
         (value) => (clearTimeout(timer), resolve(value)),
         (cause) => (clearTimeout(timer), reject(storeUnavailable('failed', cause))),
       );

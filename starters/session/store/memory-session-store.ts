@@ -1,5 +1,5 @@
 import type { Awaitable } from 'haricot';
-import { KeyedLock } from './keyed-lock.js';
+import { KeyedLock } from './locks.js';
 import { MemoryCounters } from './memory-counters.js';
 import { MemoryOneTimeValues } from './memory-one-time-values.js';
 import { type Linked, RecencyList } from './recency-list.js';

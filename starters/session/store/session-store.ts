@@ -38,7 +38,7 @@ export interface Counter {
 }
 
 /**
- * Where sessions live. Each operation is atomic, and only `create` brings a session into being, so that no late write
+ * Where sessions live. Each operation is atomic, and only `create` creates a session, so that no late write
  * revives a dead id. A session dies when `session.timeout` has passed since its last `create`, `update` or `touch`.
  * Names of principals are compared in lower case. Errors must not quote an id or a value, as they are logged.
  */
@@ -66,7 +66,7 @@ export abstract class SessionStore {
   /** Moves the session to a new id if it is live, and says whether it was. */
   abstract changeId(id: string, newId: string): Awaitable<boolean>;
 
-  /** Kills the session, and says whether it was live. */
+  /** Deletes the session, and says whether it was live. */
   abstract delete(id: string): Awaitable<boolean>;
 
   /** Lists a user's live sessions, those that `expire` has marked among them. */

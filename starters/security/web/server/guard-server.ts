@@ -116,7 +116,7 @@ class ServerGuard {
       const shownUrl = (req.url = fullUrl(req));
       this.paused.set(req, (given) => {
         this.paused.delete(req);
-        // The filters decided on another request than the one that a listener made of it, so it starts again.
+        // A listener changed the request after the filters had checked it, so it starts again.
         if (given !== res || req.url !== shownUrl || req.method !== method) return false;
         req.url = url;
         if (!res.headersSent) SecurityContextHolder.run(context, toRoutes);

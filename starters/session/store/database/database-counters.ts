@@ -1,7 +1,7 @@
 import type { DataSource } from 'haricot/data';
 import { checkIncrement, CLOCK, incremented } from '../counter.js';
 import { digest } from '../digest.js';
-import { KeyedLock } from '../keyed-lock.js';
+import { KeyedLock } from '../locks.js';
 import type { Counter } from '../session-store.js';
 import { type BigIntColumn, COUNTERS, runStatement } from './session-tables.js';
 

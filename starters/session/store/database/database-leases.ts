@@ -1,5 +1,5 @@
 import type { DataSource } from 'haricot/data';
-import type { Leases } from '../lease-lock.js';
+import type { Leases } from '../locks.js';
 import { LOCKS, runStatement } from './session-tables.js';
 
 /** A lease is a row. */

@@ -2,8 +2,7 @@ import type { Awaitable, Logger } from 'haricot';
 import type { DataSource } from 'haricot/data';
 import type { Knex } from 'knex';
 import { principalKey } from '../digest.js';
-import { KeyedLock } from '../keyed-lock.js';
-import { LeaseLock, type Leases } from '../lease-lock.js';
+import { KeyedLock, LeaseLock, type Leases } from '../locks.js';
 import {
   type Counter,
   type SessionChanges,
@@ -47,7 +46,7 @@ export class DatabaseSessionStore extends SessionStore {
   private readonly lock: LeaseLock;
   private readonly counters: DatabaseCounters;
   private readonly oneTimeValues: DatabaseOneTimeValues;
-  /** Spares the updates of one process from making each other try again. */
+  /** Serializes the updates of one process, so that they cause each other no retries. */
   private readonly updates = new KeyedLock();
   private readonly sweeper: NodeJS.Timeout;
 

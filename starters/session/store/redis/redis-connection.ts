@@ -17,10 +17,10 @@ export class RedisConnection {
   private state: 'starting' | 'up' | 'down' | 'closed' = 'starting';
   private watchdog: NodeJS.Timeout | undefined;
 
-  static async open(address: RedisAddress, patienceMillis: number, logger: Logger): Promise<RedisConnection> {
+  static async open(address: RedisAddress, timeoutMillis: number, logger: Logger): Promise<RedisConnection> {
     const redis = await importOptional<Redis>('redis', { neededBy: 'session.store=redis' });
     const connection = new RedisConnection(redis, address, logger);
-    await connection.start(Math.max(patienceMillis, 1000));
+    await connection.start(Math.max(timeoutMillis, 1000));
     return connection;
   }
 
@@ -43,14 +43,14 @@ export class RedisConnection {
     if (this.client.isOpen) this.client.destroy();
   }
 
-  private async start(patienceMillis: number): Promise<void> {
+  private async start(timeoutMillis: number): Promise<void> {
     let timer: NodeJS.Timeout | undefined;
-    const silence = new Promise((_, reject) => {
-      timer = setTimeout(() => reject(new Error(`no answer within ${patienceMillis} ms`)), patienceMillis);
+    const timedOut = new Promise((_, reject) => {
+      timer = setTimeout(() => reject(new Error(`no reply within ${timeoutMillis} ms`)), timeoutMillis);
     });
     try {
       // Connecting alone shows neither that a password is missing nor that scripts are forbidden.
-      await Promise.race([silence, this.client.connect().then(() => this.send(['EVAL', 'return 1', '0']))]);
+      await Promise.race([timedOut, this.client.connect().then(() => this.send(['EVAL', 'return 1', '0']))]);
     } catch (error) {
       this.close();
       throw new HaricotError('REDIS_UNAVAILABLE', `the session store cannot use ${this.name}`, {
@@ -61,7 +61,7 @@ export class RedisConnection {
       clearTimeout(timer);
     }
     this.state = 'up';
-    this.watch(patienceMillis);
+    this.watch(timeoutMillis);
   }
 
   private newClient(): Client {
@@ -88,20 +88,20 @@ export class RedisConnection {
       });
   }
 
-  /** When a host vanishes, TCP takes many minutes to say so. A connection that leaves a PING unanswered is replaced. */
+  /** When a host vanishes, TCP takes many minutes to say so. A connection that leaves a PING without a reply is replaced. */
   private watch(intervalMillis: number): void {
-    let answered = true;
+    let replied = true;
     this.watchdog = setInterval(() => {
-      if (answered) {
-        answered = false;
+      if (replied) {
+        replied = false;
         this.client.sendCommand(['PING']).then(
-          () => (answered = true),
-          (error) => (answered ||= error instanceof this.redis.ErrorReply),
+          () => (replied = true),
+          (error) => (replied ||= error instanceof this.redis.ErrorReply),
         );
         return;
       }
-      answered = true;
-      this.lost('it does not answer');
+      replied = true;
+      this.lost('it does not respond');
       if (this.client.isOpen) this.client.destroy();
       this.client = this.newClient();
       // It tries until it is destroyed, and only then rejects.

@@ -1,7 +1,7 @@
 import type { Awaitable } from 'haricot';
 import { checkIncrement, CLOCK } from '../counter.js';
 import { digest, principalKey } from '../digest.js';
-import { LeaseLock, type Leases } from '../lease-lock.js';
+import { LeaseLock, type Leases } from '../locks.js';
 import { decodeOneTimeValue, encodeOneTimeValue, oneTimeId, oneTimeValue } from '../one-time-values.js';
 import {
   type Counter,

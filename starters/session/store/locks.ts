@@ -1,7 +1,21 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Awaitable } from 'haricot';
-import { KeyedLock } from './keyed-lock.js';
+
+/** Runs the actions of one key one after another, in the order of their arrival. */
+export class KeyedLock {
+  private readonly lastInLine = new Map<string, Promise<unknown>>();
+
+  run<T>(key: string, action: () => Awaitable<T>): Promise<T> {
+    const result = (this.lastInLine.get(key) ?? Promise.resolve()).then(() => action());
+    const release = (): void => {
+      if (this.lastInLine.get(key) === released) this.lastInLine.delete(key);
+    };
+    const released = result.then(release, release);
+    this.lastInLine.set(key, released);
+    return result;
+  }
+}
 
 /** Claims on keys that all processes see, and that run out by themselves. */
 export interface Leases {
