@@ -20,25 +20,41 @@ export { HttpSecurity } from './config/http/http-security.js';
 export { type WebSecurity, WebSecurityCustomizer } from './config/web/web-security.js';
 export { WebSecurityConfigurerAdapter } from './config/web/web-security-configurer-adapter.js';
 export { SecurityMiddleware } from './web/mount/security-middleware.js';
+export { HttpSecurityConfiguration } from './autoconfigure/http-security-configuration.js';
+export { WebSecurityConfiguration } from './autoconfigure/web-security-configuration.js';
 
-// What the methods of `HttpSecurity` hand to a customizer, for one that several chains share
-export type { AnonymousConfigurer } from './config/http/anonymous-configurer.js';
-export type { AuthorizeHttpRequestsConfigurer } from './config/http/authorize-http-requests-configurer.js';
-export type { CorsConfigurer } from './config/http/cors-configurer.js';
-export type { CsrfConfigurer } from './config/http/csrf-configurer.js';
-export type { ExceptionHandlingConfigurer } from './config/http/exception-handling-configurer.js';
-export type { FormLoginConfigurer } from './config/http/form-login-configurer.js';
-export type { HeadersConfigurer } from './config/http/headers-configurer.js';
-export type { HttpBasicConfigurer } from './config/http/http-basic-configurer.js';
-export type { HttpsRedirectConfigurer } from './config/http/https-redirect-configurer.js';
-export type { LoginThrottlingConfigurer } from './config/http/login-throttling-configurer.js';
-export type { LogoutConfigurer } from './config/http/logout-configurer.js';
-export type { OAuth2ResourceServerConfigurer } from './config/http/oauth2-resource-server-configurer.js';
-export type { PortMapperConfigurer } from './config/http/port-mapper-configurer.js';
-export type { RememberMeConfigurer } from './config/http/remember-me-configurer.js';
-export type { RequestCacheConfigurer } from './config/http/request-cache-configurer.js';
-export type { SecurityContextConfigurer } from './config/http/security-context-configurer.js';
-export type { SessionManagementConfigurer } from './config/http/session-management-configurer.js';
+// Builders, and the configurers of the authentication manager
+export { EnableGlobalAuthenticationAutowiredConfigurer } from './autoconfigure/enable-global-authentication-autowired-configurer.js';
+export { InitializeAuthenticationProviderBeanManagerConfigurer } from './autoconfigure/initialize-authentication-provider-bean-manager-configurer.js';
+export { InitializeUserDetailsBeanManagerConfigurer } from './autoconfigure/initialize-user-details-bean-manager-configurer.js';
+export { DaoAuthenticationConfigurer } from './config/authentication/dao-authentication-configurer.js';
+export { InMemoryUserDetailsManagerConfigurer } from './config/authentication/in-memory-user-details-manager-configurer.js';
+export { JdbcUserDetailsManagerConfigurer } from './config/authentication/jdbc-user-details-manager-configurer.js';
+export { LdapAuthenticationProviderConfigurer } from './config/authentication/ldap-authentication-provider-configurer.js';
+export {
+  AbstractConfiguredSecurityBuilder,
+  SecurityConfigurerAdapter,
+} from './config/builders/abstract-configured-security-builder.js';
+
+// The configurers of `HttpSecurity`
+export { DefaultLoginPageConfigurer } from './config/http/default-login-page-configurer.js';
+export { AnonymousConfigurer } from './config/http/anonymous-configurer.js';
+export { AuthorizeHttpRequestsConfigurer } from './config/http/authorize-http-requests-configurer.js';
+export { CorsConfigurer } from './config/http/cors-configurer.js';
+export { CsrfConfigurer } from './config/http/csrf-configurer.js';
+export { ExceptionHandlingConfigurer } from './config/http/exception-handling-configurer.js';
+export { FormLoginConfigurer } from './config/http/form-login-configurer.js';
+export { HeadersConfigurer } from './config/http/headers-configurer.js';
+export { HttpBasicConfigurer } from './config/http/http-basic-configurer.js';
+export { HttpsRedirectConfigurer } from './config/http/https-redirect-configurer.js';
+export { LoginThrottlingConfigurer } from './config/http/login-throttling-configurer.js';
+export { LogoutConfigurer } from './config/http/logout-configurer.js';
+export { OAuth2ResourceServerConfigurer } from './config/http/oauth2-resource-server-configurer.js';
+export { PortMapperConfigurer } from './config/http/port-mapper-configurer.js';
+export { RememberMeConfigurer } from './config/http/remember-me-configurer.js';
+export { RequestCacheConfigurer } from './config/http/request-cache-configurer.js';
+export { SecurityContextConfigurer } from './config/http/security-context-configurer.js';
+export { type SessionExpiredEvent, SessionManagementConfigurer } from './config/http/session-management-configurer.js';
 
 // Method security
 export { EnableMethodSecurity } from './autoconfigure/enable-method-security.js';
@@ -282,3 +298,19 @@ export { PortMapper } from './web/transport/port-mapper.js';
 export type { ThrottlingLimit } from './web/throttling/failure-limit.js';
 export { LoginThrottledError } from './web/throttling/login-throttled-error.js';
 export { type LoginThrottledHandler, LoginThrottlingFilter } from './web/throttling/login-throttling-filter.js';
+
+// For login starters
+export { AbstractAuthenticationFilterConfigurer } from './config/http/abstract-authentication-filter-configurer.js';
+export { type CookieOptions, readCookie, writeCookie } from './web/http/cookies.js';
+export { baseUrlOf, sendRedirect, withinApp } from './web/http/responses.js';
+export { authenticateRequest } from './web/login/check-credentials.js';
+export {
+  FactorRequiredException,
+  type LoginStep,
+  type LoginStepContext,
+  pendingLogin,
+} from './web/login/login-step.js';
+export { Throttle, type ThrottleLimits } from './web/login/throttle.js';
+export { Html, html, type HtmlValue } from './web/pages/html.js';
+export type { LoginPageMessage, LoginPageSection } from './web/pages/login-page.js';
+export { type Page, postForm, sendPage } from './web/pages/page.js';

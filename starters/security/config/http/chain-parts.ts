@@ -6,7 +6,9 @@ import {
   NullSecurityContextRepository,
   SecurityContextRepository,
 } from '../../web/context/security-context-repository.js';
+import { ResponseWatch } from '../../web/http/response-watch.js';
 import { LoginRoutine } from '../../web/login/login-routine.js';
+import type { LoginStep } from '../../web/login/login-step.js';
 import { leaveSession } from '../../web/login/session-handover.js';
 import { LogoutRoutine, type LogoutHandler } from '../../web/logout/logout-routine.js';
 import { RememberMeServices } from '../../web/remember-me/remember-me-services.js';
@@ -17,13 +19,13 @@ import type { HttpSecurity } from './http-security.js';
 import { LogoutConfigurer } from './logout-configurer.js';
 import { SessionManagementConfigurer } from './session-management-configurer.js';
 
-const noteWhoLeaves: LogoutHandler = (req, _res, user) => user && leaveSession(httpSessionOf(req), user.name);
+const noteWhoLeaves: LogoutHandler = (req, _res, user) => leaveSession(httpSessionOf(req), user?.name);
 
 /**
  * Shares what every chain has, whichever configurers are disabled, from what their `init` has shared.
  * The filters and the request API (`req.login()`, `req.logout()`) all use these same objects.
  */
-export async function shareChainParts(http: HttpSecurity): Promise<void> {
+export async function shareChainParts(http: HttpSecurity, steps: readonly LoginStep[]): Promise<void> {
   const sessions = http.getSharedObject(SessionPolicy) ?? new SessionPolicy();
   const repository =
     http.getSharedObject(SecurityContextRepository) ??
@@ -37,17 +39,22 @@ export async function shareChainParts(http: HttpSecurity): Promise<void> {
   };
   const logout = http.getConfigurer(LogoutConfigurer);
   const invalidateHttpSession = !sessions.stateless && (logout?.invalidatesSession ?? true);
+  const clearAuthentication = logout?.clearsAuthentication ?? true;
   const handlers = [
     ...(sessions.stateless || invalidateHttpSession ? [] : [noteWhoLeaves]),
     ...(logout?.handlers ?? []),
   ];
 
   http
+    .setSharedObject(ResponseWatch, new ResponseWatch(http.logger))
     .setSharedObject(SessionPolicy, sessions)
     .setSharedObject(SecurityContextRepository, repository)
     .setSharedObject(RequestCache, http.getSharedObject(RequestCache) ?? new NullRequestCache())
-    .setSharedObject(LoginRoutine, new LoginRoutine({ ...parts, sessions, logger: http.logger }))
-    .setSharedObject(LogoutRoutine, new LogoutRoutine({ ...parts, handlers, invalidateHttpSession }));
+    .setSharedObject(LoginRoutine, new LoginRoutine({ ...parts, sessions, steps, logger: http.logger }))
+    .setSharedObject(
+      LogoutRoutine,
+      new LogoutRoutine({ ...parts, handlers, invalidateHttpSession, clearAuthentication }),
+    );
 
   // Disabling session management must not let an expired session back in.
   if (!sessions.stateless && !http.getConfigurer(SessionManagementConfigurer)) {

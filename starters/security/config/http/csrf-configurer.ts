@@ -11,6 +11,7 @@ import {
   type CsrfTokenRequestAttributeHandler,
 } from '../../web/csrf/csrf-token-request-handler.js';
 import { forbidden, type AccessDeniedHandler } from '../../web/exceptions/access-denied-handlers.js';
+import { expectResponse } from '../../web/http/response-watch.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
 import { SessionPolicy } from '../../web/session/session-policy.js';
@@ -77,5 +78,7 @@ function refusalHandler(http: HttpSecurity): AccessDeniedHandler {
   const denied = http.getConfigurer(ExceptionHandlingConfigurer)?.createAccessDeniedHandler() ?? forbidden;
   const invalidSession = http.getSharedObject(InvalidSessionStrategy);
   return (req, res, denial) =>
-    invalidSession && denial instanceof MissingCsrfTokenException ? invalidSession(req, res) : denied(req, res, denial);
+    invalidSession && denial instanceof MissingCsrfTokenException
+      ? expectResponse(req, res, 'invalid session strategy', () => invalidSession(req, res))
+      : expectResponse(req, res, 'access denied handler', () => denied(req, res, denial));
 }

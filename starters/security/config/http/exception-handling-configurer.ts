@@ -1,6 +1,16 @@
-import { accessDeniedPage, forbidden, type AccessDeniedHandler } from '../../web/exceptions/access-denied-handlers.js';
-import { httpStatusEntryPoint, type AuthenticationEntryPoint } from '../../web/exceptions/entry-points.js';
+import {
+  accessDeniedPage,
+  forbidden,
+  type AccessDeniedHandler,
+  type AccessDeniedHandlerLike,
+} from '../../web/exceptions/access-denied-handlers.js';
+import {
+  httpStatusEntryPoint,
+  type AuthenticationEntryPoint,
+  type AuthenticationEntryPointLike,
+} from '../../web/exceptions/entry-points.js';
 import { ExceptionTranslationFilter } from '../../web/exceptions/exception-translation-filter.js';
+import { toFunction } from '../../web/http/handlers.js';
 import { byRequest } from '../../web/matchers/by-request.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
@@ -17,20 +27,26 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
   #deniedHandler: AccessDeniedHandler | undefined;
 
   /** Answers every request that needs a login. With it, no login page is generated. */
-  authenticationEntryPoint(entryPoint: AuthenticationEntryPoint): this {
-    this.#entryPoint = entryPoint;
+  authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
+    this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;
   }
 
   /** Answers those that match. The first one added also answers those that match none, as in Spring. */
-  defaultAuthenticationEntryPointFor(entryPoint: AuthenticationEntryPoint, ...patterns: RequestMatcherLike[]): this {
-    this.#entryPoints.push([entryPoint, requestMatcher(...patterns)]);
+  defaultAuthenticationEntryPointFor(
+    entryPoint: AuthenticationEntryPointLike,
+    ...patterns: RequestMatcherLike[]
+  ): this {
+    this.#entryPoints.push([
+      toFunction(entryPoint, 'commence', 'defaultAuthenticationEntryPointFor'),
+      requestMatcher(...patterns),
+    ]);
     return this;
   }
 
   /** Answers every request that is denied to someone who has logged in. */
-  accessDeniedHandler(handler: AccessDeniedHandler): this {
-    this.#deniedHandler = handler;
+  accessDeniedHandler(handler: AccessDeniedHandlerLike): this {
+    this.#deniedHandler = toFunction(handler, 'handle', 'accessDeniedHandler');
     return this;
   }
 
@@ -40,8 +56,11 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Answers the denied requests that match. If it is the only one added, it answers all of them, as in Spring. */
-  defaultAccessDeniedHandlerFor(handler: AccessDeniedHandler, ...patterns: RequestMatcherLike[]): this {
-    this.#deniedHandlers.push([handler, requestMatcher(...patterns)]);
+  defaultAccessDeniedHandlerFor(handler: AccessDeniedHandlerLike, ...patterns: RequestMatcherLike[]): this {
+    this.#deniedHandlers.push([
+      toFunction(handler, 'handle', 'defaultAccessDeniedHandlerFor'),
+      requestMatcher(...patterns),
+    ]);
     return this;
   }
 

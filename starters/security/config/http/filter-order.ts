@@ -51,6 +51,11 @@ export function isBuiltIn(filter: Filter): boolean {
   return ORDER.includes(filter.constructor as Class<Filter>);
 }
 
+/** Whether the filter runs the `doFilter` of a built-in one, as a subclass does that has not overridden it. */
+export function inheritsDoFilter(filter: Filter): boolean {
+  return !isBuiltIn(filter) && ORDER.some((type) => (type.prototype as Filter).doFilter === filter.doFilter);
+}
+
 /** The filters of one chain. Of two in one place, the one added first runs first. */
 export class OrderedFilters {
   private readonly places = new Map<unknown, number>(ORDER.map((type, index) => [type, index * STEP]));

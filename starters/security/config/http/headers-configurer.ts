@@ -7,6 +7,7 @@ import {
 } from '../../web/headers/header-values.js';
 import { HeaderWriterFilter } from '../../web/headers/header-writer-filter.js';
 import type { HeaderWriter } from '../../web/headers/header-writers.js';
+import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import type { Customizer } from '../builders/abstract-configured-security-builder.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import {
@@ -126,13 +127,17 @@ export class HeadersConfigurer extends AbstractHttpConfigurer {
   }
 
   /** A writer of your own, which runs after the others. It cannot wait for anything. */
-  addHeaderWriter(writer: HeaderWriter): this {
-    if (typeof writer !== 'function') {
-      throw new HaricotError('INVALID_HEADER', 'addHeaderWriter() was given something that is no function', {
-        action: "Pass staticHeader('X-Name', 'value'), or (req, res) => res.setHeader(...).",
-      });
+  addHeaderWriter(writer: FunctionOrObject<HeaderWriter, 'writeHeaders'>): this {
+    if (typeof writer !== 'function' && typeof writer?.writeHeaders !== 'function') {
+      throw new HaricotError(
+        'INVALID_HEADER',
+        'addHeaderWriter() expected a function or an object with writeHeaders()',
+        {
+          action: "Pass staticHeader('X-Name', 'value'), or (req, res) => res.setHeader(...).",
+        },
+      );
     }
-    this.#ownWriters.push(writer);
+    this.#ownWriters.push(toFunction(writer, 'writeHeaders', 'addHeaderWriter'));
     return this;
   }
 

@@ -1,7 +1,16 @@
 import { HaricotError } from 'haricot';
 import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-filter.js';
-import { basicEntryPoint, type AuthenticationEntryPoint } from '../../web/exceptions/entry-points.js';
-import { webAuthenticationDetails, type AuthenticationDetailsSource } from '../../web/login/authentication-details.js';
+import {
+  basicEntryPoint,
+  type AuthenticationEntryPoint,
+  type AuthenticationEntryPointLike,
+} from '../../web/exceptions/entry-points.js';
+import { toFunction } from '../../web/http/handlers.js';
+import {
+  webAuthenticationDetails,
+  type AuthenticationDetailsSource,
+  type AuthenticationDetailsSourceLike,
+} from '../../web/login/authentication-details.js';
 import { API_CLIENT } from '../../web/matchers/header-request-matchers.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { ExceptionHandlingConfigurer } from './exception-handling-configurer.js';
@@ -25,13 +34,13 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Answers a request with wrong or no credentials, in place of 401 with a challenge. */
-  authenticationEntryPoint(entryPoint: AuthenticationEntryPoint): this {
-    this.#entryPoint = entryPoint;
+  authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
+    this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;
   }
 
-  authenticationDetailsSource(source: AuthenticationDetailsSource): this {
-    this.#detailsSource = source;
+  authenticationDetailsSource(source: AuthenticationDetailsSourceLike): this {
+    this.#detailsSource = toFunction(source, 'buildDetails', 'authenticationDetailsSource');
     return this;
   }
 

@@ -15,21 +15,23 @@ import type { UserDetailsService } from '../../core/users/user-details-service.j
 import { declaredAt } from '../../web/chain/declared-at.js';
 import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
+import type { LoginStep } from '../../web/login/login-step.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
+import { LoginPage, type LoginPageSection } from '../../web/pages/login-page.js';
 import { AuthenticationManagerBuilder } from '../authentication/authentication-manager-builder.js';
 import {
   AbstractConfiguredSecurityBuilder,
   type Customizer,
 } from '../builders/abstract-configured-security-builder.js';
-import type { AbstractHttpConfigurer } from './abstract-http-configurer.js';
+import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { AnonymousConfigurer } from './anonymous-configurer.js';
 import { AuthorizeHttpRequestsConfigurer } from './authorize-http-requests-configurer.js';
 import { shareChainParts } from './chain-parts.js';
 import { CorsConfigurer } from './cors-configurer.js';
 import { CsrfConfigurer } from './csrf-configurer.js';
 import { ExceptionHandlingConfigurer } from './exception-handling-configurer.js';
-import { isBuiltIn, OrderedFilters } from './filter-order.js';
+import { inheritsDoFilter, isBuiltIn, OrderedFilters } from './filter-order.js';
 import { FormLoginConfigurer } from './form-login-configurer.js';
 import { HeadersConfigurer } from './headers-configurer.js';
 import { HttpBasicConfigurer } from './http-basic-configurer.js';
@@ -42,6 +44,7 @@ import { RememberMeConfigurer } from './remember-me-configurer.js';
 import { RequestCacheConfigurer } from './request-cache-configurer.js';
 import { SecurityContextConfigurer } from './security-context-configurer.js';
 import { SessionManagementConfigurer } from './session-management-configurer.js';
+import { FILTER_HOOKS, warnOfUncalledHooks } from './uncalled-hooks.js';
 
 /** A filter, or any Express middleware. */
 export type FilterLike = Filter | RequestHandler;
@@ -59,6 +62,10 @@ export type FilterPosition = Class<Filter> | RequestHandler;
  *   .build();
  */
 export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilterChain> {
+  static readonly #registered = new Map<string, unknown>();
+  /** @internal */
+  readonly generatedLoginPage = new LoginPage();
+  readonly #loginSteps: LoginStep[] = [];
   readonly #filters = new OrderedFilters();
   #matcher: RequestMatcher = ANY_REQUEST;
   /** The line that warnings give for this chain: that of its matcher, else of its first rules, login or filter. */
@@ -75,6 +82,44 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     super('HttpSecurity', authenticationManagerBuilder.objectPostProcessor);
     this.setSharedObject(AuthenticationManagerBuilder, authenticationManagerBuilder);
     this.setSharedObject(ApplicationEventPublisher, context.getBean(ApplicationEventPublisher));
+  }
+
+  /**
+   * Gives every `HttpSecurity` a method that applies a starter's configurer. Declare its type first.
+   *
+   * @example
+   * declare module 'haricot/security' {
+   *   interface HttpSecurity {
+   *     codeLogin(customizer?: Customizer<CodeLoginConfigurer>): this;
+   *   }
+   * }
+   * HttpSecurity.register('codeLogin', CodeLoginConfigurer);
+   */
+  static register(method: keyof HttpSecurity, type: new () => AbstractHttpConfigurer): void {
+    if (HttpSecurity.#registered.get(method) === type) return;
+    if (method in HttpSecurity.prototype || !(type?.prototype instanceof AbstractHttpConfigurer)) {
+      const isTaken = method in HttpSecurity.prototype;
+      throw new HaricotError(
+        'INVALID_DSL_METHOD',
+        isTaken
+          ? `HttpSecurity already has a member named ${method}`
+          : `${method}() needs a class that extends AbstractHttpConfigurer`,
+        {
+          action: isTaken
+            ? 'Choose another name, or check whether the starter is installed twice.'
+            : 'Pass the class itself, after its declaration.',
+        },
+      );
+    }
+    HttpSecurity.#registered.set(method, type);
+    Object.defineProperty(HttpSecurity.prototype, method, {
+      configurable: true,
+      writable: true,
+      value(this: HttpSecurity, customizer?: Customizer<AbstractHttpConfigurer>) {
+        this.#site ??= CallSite.ofCaller();
+        return this.#use(type, customizer);
+      },
+    });
   }
 
   /** Limits this chain to some requests. Without it, the chain takes every request. */
@@ -205,6 +250,35 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#addFilter(filter, position, 0);
   }
 
+  /** Adds a step that every login of this chain passes, after those that were added before. */
+  addLoginStep(step: LoginStep): this {
+    this.assertNotBuilt('a login step');
+    if (typeof step !== 'function') {
+      throw new HaricotError('INVALID_HANDLER', 'addLoginStep expected a function', {
+        action: 'Pass (authentication, { req }) => ...',
+      });
+    }
+    this.#loginSteps.push(step);
+    return this;
+  }
+
+  /** Adds to the generated login page, if this chain has one. */
+  addLoginPageSection(section: LoginPageSection): this {
+    this.assertNotBuilt('a section');
+    if (typeof section !== 'object' || !(section?.render ?? section?.messages ?? section?.script)) {
+      throw new HaricotError('INVALID_PAGE', 'a section of the login page needs render(), messages or a script', {
+        action: 'Pass an object such as { render: (req) => html`<a href="/help">Help</a>` }.',
+      });
+    }
+    this.generatedLoginPage.add(section);
+    return this;
+  }
+
+  /** @internal The app's own page for form login, which the chain's other logins share. */
+  get formLoginPage(): string | undefined {
+    return this.getConfigurer(FormLoginConfigurer)?.ownLoginPage;
+  }
+
   /** For configurers: the shared object of a type, else the app's bean of that type, if there is one. */
   async sharedObjectOrBean<T>(type: BeanType<T>): Promise<T | undefined> {
     return this.getSharedObject(type) ?? this.context.getBeanProvider(type).getIfAvailable();
@@ -213,7 +287,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
   protected override async beforeConfigure(): Promise<void> {
     const manager = this.#authenticationManager ?? (await this.authenticationManagerBuilder.build());
     this.setSharedObject(AuthenticationManager, manager ?? new AuthenticationManagerDelegator(() => undefined));
-    await shareChainParts(this);
+    await shareChainParts(this, this.#loginSteps);
   }
 
   protected performBuild(): SecurityFilterChain {
@@ -234,9 +308,10 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     ) {
       this.#filters.add(new MiddlewareFilter(filter), filter, position, offset);
     } else if (typeof filter === 'object' && typeof filter.doFilter === 'function') {
+      if (inheritsDoFilter(filter)) warnOfUncalledHooks(this.logger, filter, FILTER_HOOKS);
       this.#filters.add(filter, filter.constructor, position, offset);
     } else {
-      throw new HaricotError('NOT_A_FILTER', 'what was added to the chain is no filter', {
+      throw new HaricotError('NOT_A_FILTER', 'expected a Filter or Express middleware, but got something else', {
         action: 'Add an object with doFilter(req, res, chain), not its class, or middleware (req, res, next).',
       });
     }

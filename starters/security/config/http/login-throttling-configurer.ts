@@ -1,5 +1,7 @@
 import { HaricotError } from 'haricot';
 import { SessionStore } from 'haricot/session';
+import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
+import { expectResponse } from '../../web/http/response-watch.js';
 import { FailureLimit, type ThrottlingLimit } from '../../web/throttling/failure-limit.js';
 import { LoginThrottle } from '../../web/throttling/login-throttle.js';
 import {
@@ -32,8 +34,9 @@ export class LoginThrottlingConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Answers a login filter's throttled login, in place of a line of text or JSON. */
-  throttledHandler(handler: LoginThrottledHandler): this {
-    this.#handler = handler;
+  throttledHandler(handler: FunctionOrObject<LoginThrottledHandler, 'handle'>): this {
+    const respond = toFunction(handler, 'handle', 'throttledHandler');
+    this.#handler = (req, res, error) => expectResponse(req, res, 'throttled handler', () => respond(req, res, error));
     return this;
   }
 

@@ -1,4 +1,5 @@
 import { writeCookie } from '../../web/http/cookies.js';
+import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import { sendRedirect } from '../../web/http/responses.js';
 import { LogoutFilter } from '../../web/logout/logout-filter.js';
 import type { LogoutHandler } from '../../web/logout/logout-routine.js';
@@ -6,6 +7,7 @@ import { byRequest } from '../../web/matchers/by-request.js';
 import { endpoint } from '../../web/matchers/path-request-matchers.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
+import { AbstractAuthenticationFilterConfigurer } from './abstract-authentication-filter-configurer.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { AuthorizeHttpRequestsConfigurer } from './authorize-http-requests-configurer.js';
 import { CsrfConfigurer } from './csrf-configurer.js';
@@ -13,12 +15,16 @@ import { FormLoginConfigurer } from './form-login-configurer.js';
 import type { HttpSecurity } from './http-security.js';
 import { checkedPath, checkedUrl, withFlag } from './urls.js';
 
+type LogoutSuccessHandlerLike = FunctionOrObject<LogoutHandler, 'onLogoutSuccess'>;
+
 /** The options of `http.logout()`. */
 export class LogoutConfigurer extends AbstractHttpConfigurer {
   /** @internal */
   readonly handlers: LogoutHandler[] = [];
   /** @internal */
   invalidatesSession = true;
+  /** @internal */
+  clearsAuthentication = true;
   /** @internal */
   url = '/logout';
   readonly #successHandlers: [LogoutHandler, RequestMatcher][] = [];
@@ -44,20 +50,23 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  logoutSuccessHandler(handler: LogoutHandler): this {
-    this.#success = handler;
+  logoutSuccessHandler(handler: LogoutSuccessHandlerLike): this {
+    this.#success = toFunction(handler, 'onLogoutSuccess', 'logoutSuccessHandler');
     return this;
   }
 
   /** Answers the logouts that match, unless there is a `logoutSuccessHandler`. */
-  defaultLogoutSuccessHandlerFor(handler: LogoutHandler, ...patterns: RequestMatcherLike[]): this {
-    this.#successHandlers.push([handler, requestMatcher(...patterns)]);
+  defaultLogoutSuccessHandlerFor(handler: LogoutSuccessHandlerLike, ...patterns: RequestMatcherLike[]): this {
+    this.#successHandlers.push([
+      toFunction(handler, 'onLogoutSuccess', 'defaultLogoutSuccessHandlerFor'),
+      requestMatcher(...patterns),
+    ]);
     return this;
   }
 
   /** Runs at each logout, while the session is still there. */
-  addLogoutHandler(handler: LogoutHandler): this {
-    this.handlers.push(handler);
+  addLogoutHandler(handler: FunctionOrObject<LogoutHandler, 'logout'>): this {
+    this.handlers.push(toFunction(handler, 'logout', 'addLogoutHandler'));
     return this;
   }
 
@@ -68,6 +77,12 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
   /** `false` keeps the session, with all but the login. */
   invalidateHttpSession(invalidate: boolean): this {
     this.invalidatesSession = invalidate;
+    return this;
+  }
+
+  /** `false` leaves the user in the security context until this request ends. The stored login is removed either way. */
+  clearAuthentication(clear: boolean): this {
+    this.clearsAuthentication = clear;
     return this;
   }
 
@@ -93,7 +108,8 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
   }
 
   #successUrl(http: HttpSecurity): string {
-    const loginPage = http.getConfigurer(FormLoginConfigurer)?.loginPageUrl ?? '/login';
+    const login = http.getConfigurer(FormLoginConfigurer) ?? http.getConfigurer(AbstractAuthenticationFilterConfigurer);
+    const loginPage = login?.getLoginPage() ?? '/login';
     return typeof this.#success === 'string' ? this.#success : withFlag(loginPage, 'logout');
   }
 }

@@ -9,8 +9,9 @@ import {
   type BearerTokenResolver,
 } from '../../web/bearer/bearer-token-resolver.js';
 import { FixedManagerResolver } from '../../web/bearer/fixed-manager-resolver.js';
-import type { AccessDeniedHandler } from '../../web/exceptions/access-denied-handlers.js';
-import type { AuthenticationEntryPoint } from '../../web/exceptions/entry-points.js';
+import type { AccessDeniedHandlerLike } from '../../web/exceptions/access-denied-handlers.js';
+import type { AuthenticationEntryPointLike } from '../../web/exceptions/entry-points.js';
+import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import { API_CLIENT } from '../../web/matchers/header-request-matchers.js';
 import type { Customizer } from '../builders/abstract-configured-security-builder.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
@@ -38,25 +39,26 @@ export class OAuth2ResourceServerConfigurer extends AbstractHttpConfigurer {
 
   /** Picks the manager that checks each request's token, in place of `jwt()`. */
   authenticationManagerResolver(resolver: Resolver | Resolver['resolve']): this {
-    this.#managerResolver = typeof resolver === 'function' ? { resolve: resolver } : resolver;
+    const resolve = toFunction<Resolver['resolve'], 'resolve'>(resolver, 'resolve', 'authenticationManagerResolver');
+    this.#managerResolver = typeof resolver === 'function' ? { resolve } : resolver;
     return this;
   }
 
   /** Finds the token elsewhere than in `Authorization`. A request in which it finds one needs no CSRF token. */
-  bearerTokenResolver(resolver: BearerTokenResolver): this {
-    this.#tokenResolver = resolver;
+  bearerTokenResolver(resolver: FunctionOrObject<BearerTokenResolver, 'resolve'>): this {
+    this.#tokenResolver = toFunction(resolver, 'resolve', 'bearerTokenResolver');
     return this;
   }
 
   /** Answers a request with a bad token or none, in place of 401 with a challenge. */
-  authenticationEntryPoint(entryPoint: AuthenticationEntryPoint): this {
-    this.#entryPoint = entryPoint;
+  authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
+    this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;
   }
 
   /** Answers a request whose token is good but not enough, in place of 403 with a challenge. */
-  accessDeniedHandler(handler: AccessDeniedHandler): this {
-    this.#deniedHandler = handler;
+  accessDeniedHandler(handler: AccessDeniedHandlerLike): this {
+    this.#deniedHandler = toFunction(handler, 'handle', 'accessDeniedHandler');
     return this;
   }
 

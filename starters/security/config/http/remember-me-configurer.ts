@@ -5,7 +5,8 @@ import { ProviderManager } from '../../core/authentication/provider-manager.js';
 import { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
 import { DefaultAuthenticationEventPublisher } from '../../core/events/default-authentication-event-publisher.js';
 import { UserDetailsService } from '../../core/users/user-details-service.js';
-import type { AuthenticationSuccessHandler } from '../../web/login/login-handlers.js';
+import { toFunction } from '../../web/http/handlers.js';
+import type { AuthenticationSuccessHandler, AuthenticationSuccessHandlerLike } from '../../web/login/login-handlers.js';
 import {
   AbstractRememberMeServices,
   invalidRememberMe,
@@ -20,8 +21,9 @@ import { checkedKey, TokenBasedRememberMeServices } from '../../web/remember-me/
 import { AuthenticationManagerBuilder } from '../authentication/authentication-manager-builder.js';
 import { DaoAuthenticationConfigurer } from '../authentication/dao-authentication-configurer.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
-import { RememberMeParameter } from './default-login-page-configurer.js';
+import { RememberMeParameter } from './form-login-configurer.js';
 import type { HttpSecurity } from './http-security.js';
+import { REMEMBER_ME_HOOKS, warnOfUncalledHooks } from './uncalled-hooks.js';
 
 /** Marks an adapter's chain that never asks the global manager. */
 export const HasLocalManager = token<true>('HasLocalManager');
@@ -84,8 +86,8 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Answers a request that a cookie has logged in, in place of its route. */
-  authenticationSuccessHandler(handler: AuthenticationSuccessHandler): this {
-    this.#successHandler = handler;
+  authenticationSuccessHandler(handler: AuthenticationSuccessHandlerLike): this {
+    this.#successHandler = toFunction(handler, 'onAuthenticationSuccess', 'authenticationSuccessHandler');
     return this;
   }
 
@@ -104,7 +106,10 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
       );
     }
     const services = this.#ownServices ?? (await this.postProcess(this.#createServices(http)));
-    if (services instanceof AbstractRememberMeServices) services.logger = http.logger;
+    if (services instanceof AbstractRememberMeServices) {
+      services.logger = http.logger;
+      warnOfUncalledHooks(http.logger, services, REMEMBER_ME_HOOKS);
+    }
     http.setSharedObject(RememberMeServices, services);
     http.setSharedObject(
       RememberMeParameter,

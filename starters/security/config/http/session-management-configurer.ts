@@ -1,9 +1,16 @@
-import { HaricotError, token } from 'haricot';
+import type { Request, Response } from 'express';
+import { HaricotError, token, type Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { SecurityContextRepository } from '../../web/context/security-context-repository.js';
+import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import { sendRedirect } from '../../web/http/responses.js';
-import { redirectOnFailure, unauthorized, type AuthenticationFailureHandler } from '../../web/login/login-handlers.js';
+import {
+  redirectOnFailure,
+  unauthorized,
+  type AuthenticationFailureHandler,
+  type AuthenticationFailureHandlerLike,
+} from '../../web/login/login-handlers.js';
 import {
   ConcurrentSessionFilter,
   ForceEagerSessionCreationFilter,
@@ -24,6 +31,17 @@ import type { HttpSecurity } from './http-security.js';
 import { checkedUrl } from './urls.js';
 
 export const InvalidSessionStrategy = token<SessionStrategy>('InvalidSessionStrategy');
+
+/** What `onExpiredSessionDetected` is given, as in Spring. */
+export interface SessionExpiredEvent {
+  readonly request: Request;
+  readonly response: Response;
+  getRequest(): Request;
+  getResponse(): Response;
+}
+
+/** Spring's method takes the authentication first. */
+type OnAuthentication = (authentication: Authentication, req: Request, res: Response) => Awaitable<void>;
 
 /** What becomes of the session at a login. */
 export interface SessionFixationConfigurer {
@@ -72,8 +90,23 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   }
 
   /** Runs at each login, in place of the protection against fixation. */
-  sessionAuthenticationStrategy(strategy: SessionAuthenticationStrategy): this {
-    this.#atLogin = strategy;
+  sessionAuthenticationStrategy(
+    strategy: SessionAuthenticationStrategy | { onAuthentication: OnAuthentication },
+  ): this {
+    if (typeof strategy === 'function')
+      this.#atLogin = toFunction<SessionAuthenticationStrategy, 'onAuthentication'>(
+        strategy,
+        'onAuthentication',
+        'sessionAuthenticationStrategy',
+      );
+    else {
+      const atLogin = toFunction<OnAuthentication, 'onAuthentication'>(
+        strategy,
+        'onAuthentication',
+        'sessionAuthenticationStrategy',
+      );
+      this.#atLogin = atLogin && ((req, res, authentication) => atLogin(authentication, req, res));
+    }
     this.#hasOwnStrategy = true;
     return this;
   }
@@ -87,8 +120,8 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     });
   }
 
-  invalidSessionStrategy(strategy: SessionStrategy): this {
-    this.#invalidSession = strategy;
+  invalidSessionStrategy(strategy: FunctionOrObject<SessionStrategy, 'onInvalidSessionDetected'>): this {
+    this.#invalidSession = toFunction(strategy, 'onInvalidSessionDetected', 'invalidSessionStrategy');
     return this;
   }
 
@@ -99,8 +132,8 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     );
   }
 
-  sessionAuthenticationFailureHandler(handler: AuthenticationFailureHandler): this {
-    this.#failureHandler = handler;
+  sessionAuthenticationFailureHandler(handler: AuthenticationFailureHandlerLike): this {
+    this.#failureHandler = toFunction(handler, 'onAuthenticationFailure', 'sessionAuthenticationFailureHandler');
     return this;
   }
 
@@ -128,8 +161,17 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     return this.expiredSessionStrategy((req, res) => sendRedirect(req, res, url));
   }
 
-  expiredSessionStrategy(strategy: SessionStrategy): this {
-    this.#expiredSession = strategy;
+  expiredSessionStrategy(
+    strategy: SessionStrategy | { onExpiredSessionDetected(event: SessionExpiredEvent): unknown },
+  ): this {
+    const names = ['onExpiredSessionDetected', 'expiredSessionStrategy'] as const;
+    if (typeof strategy === 'function') this.#expiredSession = toFunction<SessionStrategy, string>(strategy, ...names);
+    else {
+      const respond = toFunction(strategy, ...names);
+      this.#expiredSession =
+        respond &&
+        ((request, response) => respond({ request, response, getRequest: () => request, getResponse: () => response }));
+    }
     return this;
   }
 

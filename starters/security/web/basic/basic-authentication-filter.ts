@@ -10,6 +10,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
+import { expectResponse } from '../http/response-watch.js';
 import type { AuthenticationDetailsSource } from '../login/authentication-details.js';
 import { askManager } from '../login/check-credentials.js';
 import { LoginRoutine } from '../login/login-routine.js';
@@ -28,7 +29,7 @@ export class BasicAuthenticationFilter implements Filter {
     return this.authenticate(req, res, header.slice('basic'.length).trim()).then(chain, async (error: unknown) => {
       if (!(error instanceof AuthenticationException)) throw error;
       await sharedObjectOf(req, LoginRoutine).fail(req, res, error);
-      return this.entryPoint(req, res, error);
+      return expectResponse(req, res, 'entry point', () => this.entryPoint(req, res, error));
     });
   }
 
@@ -39,9 +40,9 @@ export class BasicAuthenticationFilter implements Filter {
 
     const token = UsernamePasswordAuthenticationToken.unauthenticated(username, password);
     token.details = await this.authenticationDetailsSource(req);
-    const result = await askManager(req, token);
-    context.authentication = result;
-    await sharedObjectOf(req, LoginRoutine).remember(req, res, result);
+    const routine = sharedObjectOf(req, LoginRoutine);
+    const authentication = await routine.logInPerRequest(req, res, await askManager(req, token));
+    if (!authentication.transient) await routine.remember(req, res, authentication);
   }
 }
 

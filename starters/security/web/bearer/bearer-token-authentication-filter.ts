@@ -15,11 +15,16 @@ import {
   UnawaitedPasswordCheckException,
   withAwaitedChecks,
 } from '../../core/authentication/unawaited-password-checks.js';
+import type { SelfDescription } from '../../core/self-description.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
+import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
+import { expectResponse } from '../http/response-watch.js';
 import { webAuthenticationDetails } from '../login/authentication-details.js';
+import { LoginRoutine } from '../login/login-routine.js';
 import type { BearerTokenResolver } from './bearer-token-resolver.js';
+import { FixedManagerResolver } from './fixed-manager-resolver.js';
 
 /** Node's default limit for all of a request's headers. It holds here when a server raises that. */
 const MAX_TOKEN_LENGTH = 16_384;
@@ -42,10 +47,19 @@ export class BearerTokenAuthenticationFilter implements Filter {
       return this.refuse(req, res, error);
     }
     if (!token) return chain();
-    return this.authenticate(req, token).then(chain, (error: unknown) => this.refuse(req, res, error));
+    return this.authenticate(req, res, token).then(chain, (error: unknown) => this.refuse(req, res, error));
   }
 
-  private async authenticate(req: Request, token: string): Promise<void> {
+  describe(): SelfDescription {
+    const resolver = this.authenticationManagerResolver;
+    const part =
+      resolver instanceof FixedManagerResolver
+        ? { object: resolver.manager, contract: 'AuthenticationManager' }
+        : { object: resolver, contract: 'AuthenticationManagerResolver' };
+    return { parts: [{ role: 'for bearer tokens', ...part }] };
+  }
+
+  private async authenticate(req: Request, res: Response, token: string): Promise<void> {
     if (token.length > MAX_TOKEN_LENGTH) throw new InvalidBearerTokenException('The token is too long');
     const request = new BearerTokenAuthenticationToken(token);
     request.details = webAuthenticationDetails(req);
@@ -53,9 +67,7 @@ export class BearerTokenAuthenticationFilter implements Filter {
     if (!manager) throw new InvalidBearerTokenException();
     const result = await observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(request)));
     if (!isAuthenticated(result)) throw new InvalidBearerTokenException();
-    const exchange = exchangeOf(req);
-    exchange.context.authentication = withoutPasswordHash(result);
-    exchange.transientLogin = true;
+    await sharedObjectOf(req, LoginRoutine).logInTransiently(req, res, withoutPasswordHash(result));
   }
 
   private refuse(req: Request, res: Response, error: unknown): Awaitable<unknown> {
@@ -68,6 +80,6 @@ export class BearerTokenAuthenticationFilter implements Filter {
       return sendError(req, res, 503, 'The token cannot be checked at the moment.');
     }
     this.logger.debug(`A bearer token was refused: ${error.name}`);
-    return this.entryPoint(req, res, error);
+    return expectResponse(req, res, 'entry point', () => this.entryPoint(req, res, error));
   }
 }

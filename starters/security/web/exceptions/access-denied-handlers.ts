@@ -3,10 +3,14 @@ import type { Awaitable } from 'haricot';
 import { sendError } from 'haricot/web';
 import type { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
 import { exchangeOf } from '../chain/exchange.js';
+import type { FunctionOrObject } from '../http/handlers.js';
 import { forward } from '../http/responses.js';
 
 /** Answers a request that a login would not help. */
 export type AccessDeniedHandler = (req: Request, res: Response, denial: AccessDeniedException) => Awaitable<unknown>;
+
+/** The function, or an object with Spring's method `handle`. */
+export type AccessDeniedHandlerLike = FunctionOrObject<AccessDeniedHandler, 'handle'>;
 
 export const forbidden: AccessDeniedHandler = (req, res, { message }) => sendError(req, res, 403, message);
 

@@ -4,6 +4,7 @@ import { sendError } from 'haricot/web';
 import type { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import { exchangeOf } from '../chain/exchange.js';
 import { DefaultLoginPageGeneratingFilter } from '../form-login/default-login-page-generating-filter.js';
+import type { FunctionOrObject } from '../http/handlers.js';
 import { sendRedirect } from '../http/responses.js';
 import { XML_HTTP_REQUEST } from '../matchers/header-request-matchers.js';
 import { ExactUrlRequestMatcher } from '../matchers/path-request-matchers.js';
@@ -14,6 +15,9 @@ export type AuthenticationEntryPoint = (
   res: Response,
   reason: AuthenticationException,
 ) => Awaitable<unknown>;
+
+/** The function, or an object with Spring's method `commence`. */
+export type AuthenticationEntryPointLike = FunctionOrObject<AuthenticationEntryPoint, 'commence'>;
 
 /** Redirects to a login page. Where that page itself needs a login, answers 401 in place of a redirect without end. */
 export function loginUrlEntryPoint(url: string): AuthenticationEntryPoint {

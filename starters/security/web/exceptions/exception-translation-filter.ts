@@ -8,6 +8,8 @@ import { isAnonymous, isRememberMe } from '../../core/authentication/trust.js';
 import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
+import { expectResponse } from '../http/response-watch.js';
+import { FactorRequiredException } from '../login/login-step.js';
 import type { RequestCache } from '../request-cache/request-cache.js';
 import type { AccessDeniedHandler } from './access-denied-handlers.js';
 import type { AuthenticationEntryPoint } from './entry-points.js';
@@ -37,13 +39,16 @@ export class ExceptionTranslationFilter implements Filter {
     if (error instanceof AuthenticationException) return this.askToLogIn(req, res, error);
     if (!(error instanceof AccessDeniedException)) throw error;
     const caller = exchangeOf(req).context.authentication;
-    if (!isAnonymous(caller) && !isRememberMe(caller)) return this.accessDeniedHandler(req, res, error);
+    if (!isAnonymous(caller) && !isRememberMe(caller)) {
+      return expectResponse(req, res, 'access denied handler', () => this.accessDeniedHandler(req, res, error));
+    }
     return this.askToLogIn(req, res, new InsufficientAuthenticationException(undefined, { cause: error }));
   }
 
   private askToLogIn(req: Request, res: Response, reason: AuthenticationException): Awaitable<unknown> {
     exchangeOf(req).context.authentication = undefined;
     this.requestCache.saveRequest(req, res);
-    return this.entryPoint(req, res, reason);
+    const entryPoint = reason instanceof FactorRequiredException ? reason.entryPoint : this.entryPoint;
+    return expectResponse(req, res, 'entry point', () => entryPoint(req, res, reason));
   }
 }

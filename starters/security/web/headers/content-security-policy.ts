@@ -1,27 +1,41 @@
 import { createHash } from 'node:crypto';
 import { PAGE_STYLE } from '../pages/page-style.js';
-import { isGeneratedPage } from '../pages/page.js';
+import { inlineContentOf, type InlineContent } from '../pages/page.js';
 import { staticHeader, type HeaderWriter } from './header-writers.js';
 
-/** From the most specific directive to the least. A browser obeys the first that a policy has. */
-const STYLE_DIRECTIVES = ['style-src-elem', 'style-src', 'default-src'];
-
-/** Writes a policy as it is given. On the generated pages alone, it also allows their one style sheet, by its hash. */
+/** Writes a policy as it is given. On the generated pages alone, it also allows what they hold inline. */
 export function contentSecurityPolicy(directives: string, reportOnly: boolean): HeaderWriter {
   const name = reportOnly ? 'Content-Security-Policy-Report-Only' : 'Content-Security-Policy';
   const usual = staticHeader(name, directives);
-  const hash = `'sha256-${createHash('sha256').update(PAGE_STYLE).digest('base64')}'`;
-  const policies = directives.split(',').map((policy) => allowStyle(policy, hash));
-  const forPages = staticHeader(name, policies.join(', '));
-  return (req, res) => (isGeneratedPage(res) ? forPages : usual)(req, res);
+  const styleHash = hashOf(PAGE_STYLE);
+  return (req, res) => {
+    const inline = inlineContentOf(res);
+    if (!inline) return usual(req, res);
+    const policies = directives.split(',').map((policy) => allowInline(policy, styleHash, inline));
+    staticHeader(name, policies.join(', '))(req, res);
+  };
 }
 
-function allowStyle(policy: string, source: string): string {
+function allowInline(policy: string, styleHash: string, { scripts, hasImages }: InlineContent): string {
+  policy = allow(policy, 'style-src', [styleHash]);
+  if (hasImages) policy = allow(policy, 'img-src', ['data:']);
+  if (scripts.length === 0) return policy;
+  return allow(allow(policy, 'script-src', scripts.map(hashOf)), 'connect-src', ["'self'"]);
+}
+
+function allow(policy: string, directive: string, added: readonly string[]): string {
   const directives = policy.split(';').flatMap((text) => (text.trim() ? [text.trim().split(/\s+/)] : []));
-  const [governing] = STYLE_DIRECTIVES.flatMap((name) => directives.filter(([each]) => each!.toLowerCase() === name));
+  // From the most specific directive to the least. A browser obeys the first that a policy has.
+  const [governing] = [`${directive}-elem`, directive, 'default-src'].flatMap((name) =>
+    directives.filter(([each]) => each!.toLowerCase() === name),
+  );
   if (!governing) return policy;
-  const sources = [...governing.slice(1).filter((each) => each.toLowerCase() !== "'none'"), source];
-  if (governing[0]!.toLowerCase() === 'default-src') directives.push(['style-src', ...sources]);
+  const sources = new Set([...governing.slice(1).filter((each) => each.toLowerCase() !== "'none'"), ...added]);
+  if (governing[0]!.toLowerCase() === 'default-src') directives.push([directive, ...sources]);
   else governing.splice(1, Infinity, ...sources);
   return directives.map((words) => words.join(' ')).join('; ');
+}
+
+function hashOf(source: string): string {
+  return `'sha256-${createHash('sha256').update(source).digest('base64')}'`;
 }

@@ -5,6 +5,7 @@ import { exchangeOf } from '../chain/exchange.js';
 /** Attributes of a cookie. By default its path is the app's, and it is `SameSite=Lax`, and `Secure` over HTTPS. */
 export type CookieOptions = Pick<SerializeOptions, 'domain' | 'httpOnly' | 'maxAge' | 'path' | 'sameSite' | 'secure'>;
 
+/** The value of a cookie of the request. It needs no cookie parser. */
 export function readCookie(req: Request, name: string): string | undefined {
   const { cookie } = req.headers;
   return (cookie?.includes(name) && parseCookie(cookie)[name]) || undefined;

@@ -1,5 +1,6 @@
 import type { Request, Response } from 'express';
 import { exchangeOf, queryOf } from '../chain/exchange.js';
+import { requestedHost } from '../transport/requested-host.js';
 
 /** Answers 302. A path is taken as relative to the prefix under which security is mounted. */
 export function sendRedirect(req: Request, res: Response, url: string): void {
@@ -10,6 +11,20 @@ export function redirectTo(res: Response, location: string): void {
   res.status(302).location(location).end();
 }
 
+/**
+ * The absolute URL of the app, with its prefix and without a final slash, as the client or a trusted proxy names it.
+ * The client chooses the host, so do not use it for a link that is sent to someone else, as by mail.
+ */
+export function baseUrlOf(req: Request): string {
+  const host = requestedHost(req);
+  const origin = host && `${req.secure ? 'https' : 'http'}://${host.name}${host.port ? `:${host.port}` : ''}`;
+  if (!origin || !URL.canParse(origin)) {
+    throw Object.assign(new Error('The request has no valid Host header.'), { status: 400, expose: true });
+  }
+  return new URL(origin).origin + withinApp(req, '/').slice(0, -1);
+}
+
+/** A path of the app as a browser must ask for it: with the prefix under which security is mounted. */
 export function withinApp(req: Request, path: string): string {
   return localPath(exchangeOf(req).contextPath + path);
 }

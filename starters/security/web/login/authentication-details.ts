@@ -1,8 +1,12 @@
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
+import type { FunctionOrObject } from '../http/handlers.js';
 
 /** Makes the `details` of a login attempt from its request. */
 export type AuthenticationDetailsSource = (req: Request) => Awaitable<unknown>;
+
+/** The function, or an object with Spring's method `buildDetails`. */
+export type AuthenticationDetailsSourceLike = FunctionOrObject<AuthenticationDetailsSource, 'buildDetails'>;
 
 /** The default `details` of a login. */
 export interface WebAuthenticationDetails {

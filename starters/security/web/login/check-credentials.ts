@@ -1,4 +1,4 @@
-import type { Request } from 'express';
+import type { Request, Response } from 'express';
 import { BadCredentialsException } from '../../core/authentication/authentication-exceptions.js';
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { withoutPasswordHash, type Authentication } from '../../core/authentication/authentication.js';
@@ -8,8 +8,11 @@ import { withAwaitedChecks } from '../../core/authentication/unawaited-password-
 import { exchangeOf } from '../chain/exchange.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import { LoginThrottle } from '../throttling/login-throttle.js';
+import { webAuthenticationDetails } from './authentication-details.js';
 import { checkCredentialLimits } from './credential-limits.js';
 import { LoginRoutine } from './login-routine.js';
+
+const behindProxies = new WeakMap<AuthenticationManager, AuthenticationManager>();
 
 /** Checks the token of a login that is to outlast its request, as login filters and `req.login()` do. */
 export async function checkCredentials(
@@ -27,6 +30,7 @@ export async function askManager(
   token: Authentication,
   manager = sharedObjectOf(req, AuthenticationManager),
 ): Promise<Authentication> {
+  manager = behindProxies.get(manager) ?? manager;
   checkCredentialLimits(token);
   const check = async (): Promise<Authentication> => {
     const result = await observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(token)));
@@ -36,4 +40,39 @@ export async function askManager(
   const throttle = exchangeOf(req).chain?.getSharedObject(LoginThrottle);
   const checked = throttle ? throttle.attempt(req, token.name, check) : check();
   return checked.catch(sharedObjectOf(req, LoginRoutine).logAndRethrow);
+}
+
+/** A proxy of the manager whose `authenticate` is `checkCredentials` for this request. */
+export function throttledManager(
+  req: Request,
+  manager = sharedObjectOf(req, AuthenticationManager),
+): AuthenticationManager {
+  const target = behindProxies.get(manager) ?? manager;
+  // Its own target is an empty object, as a proxy may not replace a method of a frozen one.
+  const proxy = new Proxy(Object.create(target) as AuthenticationManager, {
+    get(_, key) {
+      if (key === 'authenticate') return (token: Authentication) => checkCredentials(req, token, target);
+      const value: unknown = Reflect.get(target, key);
+      return typeof value === 'function' && key !== 'constructor' ? (value.bind(target) as unknown) : value;
+    },
+  });
+  behindProxies.set(proxy, target);
+  return proxy;
+}
+
+/**
+ * Logs a caller in for this request alone, as by an API key: no session, cookie or session limit. The manager, by default
+ * the chain's, checks the token within the chain's throttling, and the login steps follow.
+ *
+ * @throws AuthenticationException if the token is refused
+ */
+export async function authenticateRequest(
+  req: Request,
+  res: Response,
+  token: Authentication,
+  manager?: AuthenticationManager,
+): Promise<Authentication> {
+  token.details ??= webAuthenticationDetails(req);
+  const result = await askManager(req, token, manager);
+  return sharedObjectOf(req, LoginRoutine).logInTransiently(req, res, result);
 }

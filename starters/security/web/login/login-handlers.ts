@@ -5,6 +5,7 @@ import { sendError } from 'haricot/web';
 import type { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
+import type { FunctionOrObject } from '../http/handlers.js';
 import { forward, localPath, redirectTo, sendRedirect } from '../http/responses.js';
 import { RequestCache } from '../request-cache/request-cache.js';
 import { SessionPolicy } from '../session/session-policy.js';
@@ -16,12 +17,24 @@ export type AuthenticationSuccessHandler = (
   authentication: Authentication,
 ) => Awaitable<unknown>;
 
+/** The function, or an object with Spring's method `onAuthenticationSuccess`. */
+export type AuthenticationSuccessHandlerLike = FunctionOrObject<
+  AuthenticationSuccessHandler,
+  'onAuthenticationSuccess'
+>;
+
 /** Answers a request whose login was refused. */
 export type AuthenticationFailureHandler = (
   req: Request,
   res: Response,
   failure: AuthenticationException,
 ) => Awaitable<unknown>;
+
+/** The function, or an object with Spring's method `onAuthenticationFailure`. */
+export type AuthenticationFailureHandlerLike = FunctionOrObject<
+  AuthenticationFailureHandler,
+  'onAuthenticationFailure'
+>;
 
 const LAST_FAILURE = 'lastFailure';
 

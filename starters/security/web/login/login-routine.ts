@@ -6,30 +6,36 @@ import {
   InternalAuthenticationServiceException,
   type AuthenticationException,
 } from '../../core/authentication/authentication-exceptions.js';
-import { withoutPasswordHash, type Authentication } from '../../core/authentication/authentication.js';
+import { Authentication, withoutPasswordHash } from '../../core/authentication/authentication.js';
+import { JwtAuthenticationToken } from '../../core/authentication/jwt-authentication-token.js';
 import { isAuthenticated, isRememberMe } from '../../core/authentication/trust.js';
 import {
   refuseUnawaitedChecks,
   UnawaitedPasswordCheckException,
 } from '../../core/authentication/unawaited-password-checks.js';
 import { InteractiveAuthenticationSuccessEvent } from '../../core/events/authentication-events.js';
-import { exchangeOf } from '../chain/exchange.js';
+import { exchangeOf, type Exchange } from '../chain/exchange.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
 import { AbstractRememberMeServices } from '../remember-me/abstract-remember-me-services.js';
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 import type { SessionPolicy } from '../session/session-policy.js';
-import { noteLoginStart, revocationGuard } from './revocation-guard.js';
+import { FactorRequiredException, keepPendingLogin, type LoginStep } from './login-step.js';
+import { noteLoginStart, revocationGuard, sequenceAtLoginStart } from './revocation-guard.js';
 import { handOverSession, leaveSession } from './session-handover.js';
 
 export interface LoginRoutineParts {
   sessions: SessionPolicy;
   repository: SecurityContextRepository;
   rememberMe: RememberMeServices | undefined;
+  steps: readonly LoginStep[];
   events: ApplicationEventPublisher;
   logger: Logger;
 }
 
-/** What follows a check of credentials. Every login that outlasts its request ends here, so none can forget a step. */
+/** The login of each request that has passed the login steps, which must not see it twice. */
+const reviewed = new WeakMap<Exchange, Authentication>();
+
+/** What follows a check of credentials. Every login ends here, so none can forget a step. */
 export class LoginRoutine {
   constructor(private readonly parts: LoginRoutineParts) {}
 
@@ -43,13 +49,55 @@ export class LoginRoutine {
    *
    * @throws SessionAuthenticationException if the user may not have another session, or was revoked meanwhile
    */
-  logIn(req: Request, res: Response, result: Authentication): Promise<Authentication> {
-    return this.#complete(req, res, result, true);
+  async logIn(
+    req: Request,
+    res: Response,
+    result: Authentication,
+    repository = this.parts.repository,
+  ): Promise<Authentication> {
+    const authentication = await this.review(req, res, result);
+    // An app may trade a bearer token for a session, by passing the token's login to req.login().
+    if (!authentication.transient || authentication instanceof JwtAuthenticationToken) {
+      return this.#complete(req, res, authentication, repository, true);
+    }
+    await this.parts.events.publishEvent(new InteractiveAuthenticationSuccessEvent(authentication));
+    return this.#enterRequest(req, authentication, true);
+  }
+
+  /** Logs in for this request. Session management may then add a session, as it does for HTTP Basic. */
+  async logInPerRequest(req: Request, res: Response, result: Authentication): Promise<Authentication> {
+    const authentication = await this.#runSteps(req, res, result, true);
+    return this.#enterRequest(req, authentication, authentication.transient);
+  }
+
+  /** Logs in for this request, and never for longer, whatever the class of the token. */
+  async logInTransiently(req: Request, res: Response, result: Authentication): Promise<Authentication> {
+    return this.#enterRequest(req, await this.#runSteps(req, res, result, true), true);
+  }
+
+  /** Runs the login steps. If one asks for a further factor, the login waits in the session. */
+  async review(req: Request, res: Response, result: Authentication): Promise<Authentication> {
+    const exchange = exchangeOf(req);
+    if (!isAuthenticated(result)) throw new BadCredentialsException();
+    await refuseUnawaitedChecks(exchange.context).catch(this.logAndRethrow);
+    if (reviewed.get(exchange) === result) return result;
+    const accepted = withoutPasswordHash(result);
+    try {
+      const authentication = await this.#runSteps(req, res, accepted, false);
+      if (this.parts.steps.length > 0) reviewed.set(exchange, authentication);
+      return authentication;
+    } catch (error) {
+      const canWait = !this.parts.sessions.stateless && !isRememberMe(accepted) && !exchange.context.dryRun;
+      if (error instanceof FactorRequiredException && canWait) {
+        await keepPendingLogin(req, accepted, await sequenceAtLoginStart(req));
+      }
+      throw error;
+    }
   }
 
   /** Gives a session, and no cookie or event, to a user whom some filter has recognised. */
   async establish(req: Request, res: Response, result: Authentication): Promise<void> {
-    await this.#complete(req, res, result, false);
+    await this.#complete(req, res, await this.review(req, res, result), this.parts.repository, false);
   }
 
   /** Gives a remember-me cookie, and no session, to a user of HTTP Basic who asks for one. */
@@ -83,16 +131,49 @@ export class LoginRoutine {
     throw error;
   };
 
-  async #complete(req: Request, res: Response, result: Authentication, interactive: boolean): Promise<Authentication> {
-    if (!isAuthenticated(result)) throw new BadCredentialsException();
-    await refuseUnawaitedChecks(exchangeOf(req).context).catch(this.logAndRethrow);
-    const authentication = withoutPasswordHash(result);
+  async #runSteps(
+    req: Request,
+    res: Response,
+    authentication: Authentication,
+    perRequest: boolean,
+  ): Promise<Authentication> {
+    const current = exchangeOf(req).context.authentication;
+    const previous = isAuthenticated(current) ? current : undefined;
+    for (const step of this.parts.steps) {
+      const amended = await step(authentication, { req, res, previous, perRequest });
+      if (amended === undefined) continue;
+      // Anything else, such as `false`, may well be meant as a refusal.
+      if (!(amended instanceof Authentication) || !isAuthenticated(amended)) {
+        throw new InternalAuthenticationServiceException(
+          'A login step must return an authenticated Authentication or nothing. To refuse, throw an AuthenticationException.',
+        );
+      }
+      authentication = withoutPasswordHash(amended);
+    }
+    return authentication;
+  }
+
+  #enterRequest(req: Request, authentication: Authentication, isTransient: boolean): Authentication {
+    const exchange = exchangeOf(req);
+    exchange.context.authentication = authentication;
+    if (isTransient) exchange.transientLogin = true;
+    if (this.parts.steps.length > 0) reviewed.set(exchange, exchange.context.authentication);
+    return authentication;
+  }
+
+  async #complete(
+    req: Request,
+    res: Response,
+    authentication: Authentication,
+    repository: SecurityContextRepository,
+    interactive: boolean,
+  ): Promise<Authentication> {
     const rememberMe = interactive && mayGetCookie(req, authentication) ? this.parts.rememberMe : undefined;
     const refuseIfRevoked = this.#isRevocable(req) ? revocationGuard(req, authentication.name) : undefined;
 
     // Before, so that a revoked login evicts no session. And after, as a revocation may have just missed the new one.
     await refuseIfRevoked?.();
-    const changedHands = await this.#enterSession(req, res, authentication);
+    const changedHands = await this.#enterSession(req, res, authentication, repository);
     try {
       // The built-in services decide by the cookie itself.
       if (changedHands && !(rememberMe instanceof AbstractRememberMeServices)) await rememberMe?.loginFail(req, res);
@@ -101,7 +182,7 @@ export class LoginRoutine {
       if (interactive) await this.parts.events.publishEvent(new InteractiveAuthenticationSuccessEvent(authentication));
     } catch (error) {
       // The client is told that the login failed, so it must not hold.
-      await this.#leaveSession(req, res, authentication);
+      await this.#leaveSession(req, res, authentication, repository);
       await rememberMe?.loginFail(req, res);
       throw error;
     }
@@ -109,8 +190,13 @@ export class LoginRoutine {
   }
 
   /** The session limit, a new session id, a new CSRF token, and the save. Says whether another user had the session. */
-  async #enterSession(req: Request, res: Response, authentication: Authentication): Promise<boolean> {
-    const { sessions, repository } = this.parts;
+  async #enterSession(
+    req: Request,
+    res: Response,
+    authentication: Authentication,
+    repository: SecurityContextRepository,
+  ): Promise<boolean> {
+    const { sessions } = this.parts;
     const exchange = exchangeOf(req);
     let changedHands = false;
     const enter = async (): Promise<void> => {
@@ -130,9 +216,14 @@ export class LoginRoutine {
     return changedHands;
   }
 
-  async #leaveSession(req: Request, res: Response, { name }: Authentication): Promise<void> {
+  async #leaveSession(
+    req: Request,
+    res: Response,
+    { name }: Authentication,
+    repository: SecurityContextRepository,
+  ): Promise<void> {
     exchangeOf(req).context.authentication = undefined;
-    await this.parts.repository.save(req, res, undefined);
+    await repository.save(req, res, undefined);
     if (!this.parts.sessions.stateless) leaveSession(httpSessionOf(req), name);
   }
 

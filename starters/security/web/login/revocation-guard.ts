@@ -12,6 +12,12 @@ export async function noteLoginStart(req: Request): Promise<void> {
   if (!starts.has(exchange)) starts.set(exchange, await new Revocations(httpSessionOf(req).store).now());
 }
 
+/** How many revocations there had been when this login began or, if that was not noted, by now. */
+export async function sequenceAtLoginStart(req: Request): Promise<number> {
+  await noteLoginStart(req);
+  return (starts.get(exchangeOf(req)) as { sequence: number }).sequence;
+}
+
 /** Returns a function that throws if the user's sessions have been revoked since this login began. */
 export function revocationGuard(req: Request, username: string): () => Promise<void> {
   const exchange = exchangeOf(req);

@@ -1,5 +1,6 @@
 import type { HttpSession } from 'haricot/session';
 import { LOGIN_SEEN } from '../session/session-lifetime-filter.js';
+import { PENDING_ATTRIBUTES } from './login-step.js';
 
 /** Whose data a session holds after a logout that did not invalidate it. */
 const PREVIOUS_USER = 'previousUser';
@@ -7,8 +8,10 @@ const PREVIOUS_USER = 'previousUser';
 const SAVED_REQUEST = 'savedRequest';
 
 /** Notes who leaves a session that lives on, so that the next login can tell whether its data is theirs. */
-export function leaveSession(session: HttpSession, name: string): void {
+export function leaveSession(session: HttpSession, name: string | undefined): void {
   if (!session.exists) return;
+  removeAll(session, PENDING_ATTRIBUTES);
+  if (name === undefined) return;
   session.set(PREVIOUS_USER, name);
   session.remove(SAVED_REQUEST);
 }
@@ -37,6 +40,10 @@ export async function handOverSession(
     session.clear();
     session.set(SAVED_REQUEST, savedRequest);
   }
-  for (const key of [LOGIN_SEEN, PREVIOUS_USER]) if (session.get(key) !== undefined) session.remove(key);
+  removeAll(session, [LOGIN_SEEN, PREVIOUS_USER, ...PENDING_ATTRIBUTES]);
   return changesHands;
+}
+
+function removeAll(session: HttpSession, keys: readonly string[]): void {
+  for (const key of keys) if (session.get(key) !== undefined) session.remove(key);
 }

@@ -1,10 +1,10 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
+import type { SelfDescription } from '../../core/self-description.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
-import { withinApp } from '../http/responses.js';
-import { logoutPage } from '../pages/logout-page.js';
-import { sendPage } from '../pages/page.js';
+import { Html } from '../pages/html.js';
+import { postForm, sendPage } from '../pages/page.js';
 
 /** Serves the page at `/logout` that asks before logging out, as a logout needs a POST with the CSRF token. */
 export class DefaultLogoutPageGeneratingFilter implements Filter {
@@ -12,8 +12,13 @@ export class DefaultLogoutPageGeneratingFilter implements Filter {
   constructor(private readonly logoutUrl: string) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
-    const exchange = exchangeOf(req);
-    if (req.method !== 'GET' || exchange.path !== '/logout') return chain();
-    sendPage(res, logoutPage({ action: withinApp(req, this.logoutUrl), csrf: exchange.csrfToken }));
+    if (req.method !== 'GET' || exchangeOf(req).path !== '/logout') return chain();
+    const notice = new Html('<p>Logging out ends your session in this browser.</p>\n');
+    const form = postForm(req, this.logoutUrl, new Html('<button type="submit">Log out</button>'));
+    sendPage(res, { title: 'Ready to leave?', content: [notice, form] });
+  }
+
+  describe(): SelfDescription {
+    return { endpoints: ['GET /logout'] };
   }
 }

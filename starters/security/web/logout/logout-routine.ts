@@ -18,6 +18,7 @@ export type LogoutHandler = (
 export interface LogoutRoutineParts {
   handlers: readonly LogoutHandler[];
   invalidateHttpSession: boolean;
+  clearAuthentication: boolean;
   repository: SecurityContextRepository;
   rememberMe: RememberMeServices | undefined;
   events: ApplicationEventPublisher;
@@ -44,7 +45,7 @@ export class LogoutRoutine {
       // A handler that fails must not leave the user logged in.
       if (invalidateHttpSession) await httpSessionOf(req).invalidate();
       await repository.save(req, res, undefined);
-      forgetUser(req);
+      if (this.parts.clearAuthentication) forgetUser(req);
       csrfToken?.discard();
     }
     if (authentication) await events.publishEvent(new LogoutSuccessEvent(authentication));

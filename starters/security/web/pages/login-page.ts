@@ -1,37 +1,80 @@
-import { type CsrfField, escapeHtml, layout, postForm } from './page.js';
+import type { Request } from 'express';
+import type { Awaitable } from 'haricot';
+import { Html, markupOf, type HtmlValue } from './html.js';
+import type { Page } from './page.js';
 
-/** What the generated login page shows and sends. Every string is plain text. */
-export interface LoginPageOptions {
-  action: string;
-  usernameParameter: string;
-  passwordParameter: string;
-  /** With this, the page has a "Remember me" box. */
-  rememberMeParameter?: string;
-  csrf?: CsrfField;
-  /** Why the last attempt failed. */
-  error?: string;
-  loggedOut?: boolean;
+/** A line at the top of the login page. */
+export interface LoginPageMessage {
+  readonly text: string;
+  readonly isError?: boolean;
 }
 
-/** The HTML of the generated login page. */
-export function loginPage(options: LoginPageOptions): string {
-  const { action, usernameParameter, passwordParameter, rememberMeParameter, csrf, error, loggedOut } = options;
-  // Focus starts in the first field, so a screen reader would pass over a message that the field does not point at.
-  const describedBy = error || loggedOut ? ' aria-describedby="message"' : '';
-  const controls = `<p class="field"><label for="username">Username</label><br>
-<input type="text" id="username" name="${escapeHtml(usernameParameter)}" autocomplete="username" autocapitalize="none" spellcheck="false" required autofocus${describedBy}></p>
-<p class="field"><label for="password">Password</label><br>
-<input type="password" id="password" name="${escapeHtml(passwordParameter)}" autocomplete="current-password" required></p>
-${rememberMeParameter ? rememberMe(rememberMeParameter) : ''}<button type="submit">Sign in</button>`;
-  return layout('Please sign in', message(options) + postForm(action, csrf, controls));
+/** What a login mechanism, or an app, adds to the generated login page. */
+export interface LoginPageSection {
+  /** A form, or links. A section that renders nothing is left out. */
+  render?(req: Request): Awaitable<HtmlValue>;
+  /** Lower comes first. The password form has 0, and the default is 100. */
+  readonly order?: number;
+  /** Puts it below the ways to log in, with no "or" before it, as suits a link to sign up. */
+  readonly footer?: boolean;
+  /** By flag: `{ sent: ... }` is shown at `/login?sent`. */
+  readonly messages?: Readonly<Record<string, LoginPageMessage>>;
+  /** Source code of a module that runs on the page. */
+  readonly script?: string;
 }
 
-function message({ error, loggedOut }: LoginPageOptions): string {
-  if (error) return `<p id="message" role="alert">${escapeHtml(error)}</p>\n`;
-  return loggedOut ? '<p id="message" role="status">You have been signed out.</p>\n' : '';
+export const LOGIN_PAGE_URL = '/login';
+
+/** One text for every cause, as "locked" would tell anyone that the account exists. */
+const INVALID_CREDENTIALS: LoginPageMessage = { text: 'Invalid credentials', isError: true };
+const SEPARATOR = '\n<p class="separator">or</p>\n';
+
+/** The one generated login page of a chain, to which each of its logins adds a section. */
+export class LoginPage {
+  /** Whether a login of the chain has no page of its own. */
+  isNeeded = false;
+  readonly #sections: LoginPageSection[] = [];
+  readonly #messagesByUrl = new Map<string, LoginPageMessage>();
+
+  add(section: LoginPageSection): void {
+    this.#sections.push(section);
+    this.#sections.sort((a, b) => (a.order ?? 100) - (b.order ?? 100));
+    for (const [flag, message] of Object.entries(section.messages ?? {})) {
+      this.#messagesByUrl.set(`${LOGIN_PAGE_URL}?${flag}`, message);
+    }
+  }
+
+  /** Serves the page at a failure URL too. A section's own message for that URL takes precedence. */
+  addFailureUrl(url: string): void {
+    if (!this.#messagesByUrl.has(url)) this.#messagesByUrl.set(url, INVALID_CREDENTIALS);
+  }
+
+  serves(url: string): boolean {
+    return url === LOGIN_PAGE_URL || this.#messagesByUrl.has(url);
+  }
+
+  async render(req: Request): Promise<Page> {
+    const logins: string[] = [];
+    const footers: string[] = [];
+    const scripts: string[] = [];
+    for (const section of this.#sections) {
+      const markup = markupOf(await section.render?.(req));
+      if (markup) (section.footer ? footers : logins).push(markup);
+      if (section.script && (markup || !section.render)) scripts.push(section.script);
+    }
+    const content =
+      messageMarkup(this.#messagesByUrl.get(req.url)) +
+      logins.map((markup) => `<section>${markup}</section>`).join(SEPARATOR) +
+      (footers.length > 0 ? `\n<footer>${footers.join('\n')}</footer>` : '');
+    return { title: 'Please sign in', content: new Html(content), scripts };
+  }
+
+  hasMessageAt(url: string): boolean {
+    return this.#messagesByUrl.has(url);
+  }
 }
 
-function rememberMe(parameter: string): string {
-  return `<p class="choice"><input type="checkbox" id="remember-me" name="${escapeHtml(parameter)}">
-<label for="remember-me">Remember me</label></p>\n`;
+function messageMarkup(message: LoginPageMessage | undefined): string {
+  if (!message) return '';
+  return `<p id="message" role="${message.isError ? 'alert' : 'status'}">${markupOf(message.text)}</p>\n`;
 }

@@ -23,25 +23,46 @@ main {
   background: var(--card); border: 1px solid var(--line); border-radius: 1rem;
   box-shadow: 0 1px 2px #0000000d, 0 1rem 2.5rem -1rem #00000026;
 }
-svg { display: block; padding: 0.625rem; color: var(--accent); background: var(--notice-fill); border-radius: 0.75rem; }
+.mark { display: block; padding: 0.625rem; color: var(--accent); background: var(--notice-fill); border-radius: 0.75rem; }
 h1 { margin: 1rem 0 1.25rem; font-size: 1.5rem; line-height: 1.25; letter-spacing: -0.015em; }
 p { margin: 0 0 1rem; }
 h1 + p:not([role]) { margin-top: -0.75rem; color: var(--muted); }
-[role] { padding: 0.625rem 0.875rem; font-size: 0.9375rem; border-radius: 0.5rem; }
+[role="alert"], [role="status"] { padding: 0.625rem 0.875rem; font-size: 0.9375rem; border-radius: 0.5rem; }
 [role="alert"] { color: var(--error); background: var(--error-fill); }
 [role="status"] { color: var(--notice); background: var(--notice-fill); }
 label { font-size: 0.9375rem; font-weight: 600; }
 input, button { font: inherit; }
-.field input, button { width: 100%; min-height: 2.75rem; padding: 0.5rem 0.75rem; border-radius: 0.5rem; }
+.field input, button, .button { width: 100%; min-height: 2.75rem; padding: 0.5rem 0.75rem; border-radius: 0.5rem; }
 .field input { margin-top: 0.25rem; color: inherit; background: var(--field); border: 1px solid var(--edge); }
 .choice { display: flex; align-items: center; gap: 0.5rem; }
 .choice input { width: 1.125rem; height: 1.125rem; margin: 0; accent-color: var(--accent); }
 .choice label { font-weight: 400; }
-button {
+button, .button {
   margin-top: 0.5rem; font-weight: 600; cursor: pointer;
   color: var(--on-accent); background: var(--accent); border: 1px solid transparent;
 }
-button:hover { background: var(--accent-hover); }
+button:hover, .button:hover { background: var(--accent-hover); }
+.button { display: flex; align-items: center; justify-content: center; gap: 0.5rem; text-align: center; text-decoration: none; }
+.secondary { color: var(--text); background: transparent; border-color: var(--edge); }
+.secondary:hover { background: var(--notice-fill); }
+a { color: var(--accent); text-underline-offset: 0.15em; }
+h2 { margin: 1.5rem 0 0.5rem; font-size: 1.125rem; }
+.separator { display: flex; align-items: center; gap: 0.75rem; margin: 1.25rem 0 0.75rem; font-size: 0.875rem; color: var(--muted); }
+.separator::before, .separator::after { content: ""; flex: 1; border-top: 1px solid var(--line); }
+footer {
+  display: flex; flex-wrap: wrap; justify-content: center; gap: 0.5rem 1.25rem; margin-top: 1.5rem;
+  font-size: 0.9375rem; color: var(--muted);
+}
+footer p { margin: 0; }
+ul, ol { margin: 0 0 1rem; padding-left: 1.25rem; }
+.list { padding: 0; list-style: none; }
+.list li { display: flex; align-items: center; justify-content: space-between; gap: 0.75rem; padding: 0.625rem 0; border-bottom: 1px solid var(--line); }
+.list form { flex: none; }
+.list button { width: auto; margin: 0; }
+img { display: block; max-width: 100%; height: auto; margin: 0 auto 1rem; border-radius: 0.5rem; }
+.button img { margin: 0; border-radius: 0; }
+code { font: 0.9375em ui-monospace, Menlo, Consolas, monospace; }
+[hidden] { display: none !important; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
 .field input:focus-visible { outline-offset: -1px; }
 `;

@@ -1,62 +1,82 @@
 import type { ServerResponse } from 'node:http';
+import type { Request } from 'express';
+import { HaricotError } from 'haricot';
+import { findExchange } from '../chain/exchange.js';
+import { withinApp } from '../http/responses.js';
+import { Html, markupOf, type HtmlValue } from './html.js';
 import { PAGE_STYLE } from './page-style.js';
 
-/** The CSRF token that a form sends back. */
-export interface CsrfField {
-  readonly parameterName: string;
-  readonly token: string;
+/** A page in the look of the login page. */
+export interface Page {
+  readonly title: string;
+  readonly content: HtmlValue;
+  /** Source code of modules, which the chain's content security policy then allows. Never put a user's text in one. */
+  readonly scripts?: readonly string[];
 }
 
-const ENTITIES: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&quot;', "'": '&#39;' };
-
-const PADLOCK = `<svg width="44" height="44" viewBox="0 0 24 24" fill="none" stroke="currentColor" stroke-width="2" stroke-linecap="round" aria-hidden="true"><rect x="4" y="10" width="16" height="11" rx="3"/><path d="M8 10V7a4 4 0 0 1 8 0v3M12 14.5v2"/></svg>`;
-
-/** Makes text safe between tags and in a quoted attribute. */
-export function escapeHtml(text: string): string {
-  return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character);
+/** What a page holds inline, which a content security policy has to allow. */
+export interface InlineContent {
+  readonly scripts: readonly string[];
+  readonly hasImages: boolean;
 }
 
-/** A form that posts to `action`, around `controls`, which are HTML. */
-export function postForm(action: string, csrf: CsrfField | undefined, controls: string): string {
+const PADLOCK = `<svg class="mark" width="44" height="44" viewBox="0 0 24 24" fill="none" stroke="currentColor" stroke-width="2" stroke-linecap="round" aria-hidden="true"><rect x="4" y="10" width="16" height="11" rx="3"/><path d="M8 10V7a4 4 0 0 1 8 0v3M12 14.5v2"/></svg>`;
+
+const inlineContent = new WeakMap<ServerResponse, InlineContent>();
+
+/** `undefined` unless the response is a page from `sendPage`. */
+export function inlineContentOf(res: ServerResponse): InlineContent | undefined {
+  return inlineContent.get(res);
+}
+
+/** A form that posts `controls`, with the CSRF token, to a path of the app. */
+export function postForm(req: Request, path: string, controls: HtmlValue): Html {
+  const csrf = findExchange(req)?.csrfToken;
   const token = csrf
-    ? `<input type="hidden" name="${escapeHtml(csrf.parameterName)}" value="${escapeHtml(csrf.token)}">\n`
+    ? `<input type="hidden" name="${markupOf(csrf.parameterName)}" value="${markupOf(csrf.token)}">\n`
     : '';
-  return `<form method="post" action="${escapeHtml(action)}">\n${token}${controls}\n</form>`;
+  const action = markupOf(withinApp(req, path));
+  return new Html(`<form method="post" action="${action}">\n${token}${markupOf(controls)}\n</form>`);
 }
 
-/** A whole page around `content`, which is HTML. Its empty icon keeps browsers from asking for /favicon.ico. */
-export function layout(title: string, content: string): string {
+/** Ends the response with a page in the common layout. It has no ETag, as a cached form would hold a stale CSRF token. */
+export function sendPage(res: ServerResponse, page: Page): void {
+  const scripts = (page.scripts ?? []).map(checkedScript);
+  const content = markupOf(page.content);
+  const body = layout(markupOf(page.title), content, scripts);
+  inlineContent.set(res, { scripts, hasImages: content.includes('src="data:image/') });
+  res.setHeader('Content-Type', 'text/html; charset=utf-8');
+  res.setHeader('Content-Length', Buffer.byteLength(body));
+  res.end(body);
+}
+
+/** A browser hashes a script after it has normalized the line ends. */
+function checkedScript(source: string): string {
+  if (!/<\/script|<!--/i.test(source)) return source.replace(/\r\n?/g, '\n');
+  throw new HaricotError('INVALID_PAGE', 'a script of this page contains "</script" or "<!--"', {
+    action: 'Give the source code without tags. In a string, write the "<" as \\x3C.',
+  });
+}
+
+/** The empty icon keeps browsers from asking for /favicon.ico. */
+function layout(title: string, content: string, scripts: readonly string[]): string {
   return `<!DOCTYPE html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta name="color-scheme" content="light dark">
-<title>${escapeHtml(title)}</title>
+<title>${title}</title>
 <link rel="icon" href="data:,">
 <style>${PAGE_STYLE}</style>
 </head>
 <body>
 <main>
 ${PADLOCK}
-<h1>${escapeHtml(title)}</h1>
+<h1>${title}</h1>
 ${content}
 </main>
-</body>
+${scripts.map((source) => `<script type="module">${source}</script>\n`).join('')}</body>
 </html>
 `;
-}
-
-const pageResponses = new WeakSet<ServerResponse>();
-
-export function isGeneratedPage(res: ServerResponse): boolean {
-  return pageResponses.has(res);
-}
-
-/** Ends the response with a page. It has no ETag, as a cached form would hold a stale CSRF token. */
-export function sendPage(res: ServerResponse, html: string): void {
-  pageResponses.add(res);
-  res.setHeader('Content-Type', 'text/html; charset=utf-8');
-  res.setHeader('Content-Length', Buffer.byteLength(html));
-  res.end(html);
 }

@@ -8,6 +8,7 @@ import type { AuthenticationEventPublisher } from '../../core/events/authenticat
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
+import { expectResponse } from '../http/response-watch.js';
 import { webAuthenticationDetails } from '../login/authentication-details.js';
 import type { AuthenticationSuccessHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
@@ -31,7 +32,9 @@ export class RememberMeAuthenticationFilter implements Filter {
     const { context } = exchangeOf(req);
     if (context.authentication || context.dryRun) return chain();
     return this.#logIn(req, res).then((authentication) =>
-      authentication && this.successHandler ? this.successHandler(req, res, authentication) : chain(),
+      authentication && this.successHandler
+        ? expectResponse(req, res, 'remember-me success handler', () => this.successHandler!(req, res, authentication))
+        : chain(),
     );
   }
 
@@ -45,8 +48,7 @@ export class RememberMeAuthenticationFilter implements Filter {
       authentication.details ??= webAuthenticationDetails(req);
       await refuseUnawaitedChecks(exchangeOf(req).context);
       await this.events.publishAuthenticationSuccess(authentication);
-      await routine.logIn(req, res, authentication);
-      return authentication;
+      return await routine.logIn(req, res, authentication);
     } catch (error) {
       if (!(error instanceof AuthenticationException)) throw error;
       await routine.fail(req, res, error);

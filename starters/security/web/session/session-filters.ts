@@ -7,6 +7,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
+import { expectResponse } from '../http/response-watch.js';
 import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
@@ -36,7 +37,7 @@ export class ConcurrentSessionFilter implements Filter {
     return sharedObjectOf(req, LogoutRoutine)
       .logOut(req, res)
       .then(() => httpSessionOf(req).invalidate())
-      .then(() => this.expiredSessionStrategy(req, res));
+      .then(() => expectResponse(req, res, 'expired session strategy', () => this.expiredSessionStrategy(req, res)));
   }
 }
 
@@ -50,20 +51,22 @@ export class SessionManagementFilter implements Filter {
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
-    if (exchangeOf(req).transientLogin) return chain();
+    const { transientLogin, context } = exchangeOf(req);
+    if (transientLogin || context.authentication?.transient) return chain();
     return andThen(this.repository.load(req), (stored) => {
       if (stored) return chain();
-      const { authentication } = exchangeOf(req).context;
+      const { authentication } = context;
       if (authentication && isAuthenticated(authentication)) {
         const routine = sharedObjectOf(req, LoginRoutine);
         return routine.establish(req, res, authentication).then(chain, async (error: unknown) => {
           if (!(error instanceof AuthenticationException)) throw error;
           await routine.fail(req, res, error);
-          return this.failureHandler(req, res, error);
+          return expectResponse(req, res, 'session failure handler', () => this.failureHandler(req, res, error));
         });
       }
       const isStale = this.invalidSessionStrategy && httpSessionOf(req).requestedIdIsInvalid;
-      return isStale ? this.invalidSessionStrategy!(req, res) : chain();
+      if (!isStale) return chain();
+      return expectResponse(req, res, 'invalid session strategy', () => this.invalidSessionStrategy!(req, res));
     });
   }
 }
