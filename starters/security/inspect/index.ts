@@ -1,4 +1,11 @@
-export type { AuditedRoute, DeadRule, RouteAccess, RouteAudit, RouteFlag } from './routes/audit-types.js';
+export type {
+  AuditedRoute,
+  DeadRule,
+  FilterEndpoint,
+  RouteAccess,
+  RouteAudit,
+  RouteFlag,
+} from './routes/audit-types.js';
 export type {
   InspectOptions,
   LoginStep,

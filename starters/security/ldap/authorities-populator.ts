@@ -8,7 +8,7 @@ import { checkFilter, fillFilter } from './templates.js';
 export interface LdapGroupOptions {
   /** The DN of the URL unless set. With neither, no groups are read. */
   groupSearchBase?: string;
-  /** `{0}` stands for the user's DN and `{1}` for their name. `(uniqueMember={0})` unless set. */
+  /** `{0}` is replaced by the user's DN and `{1}` by their name. `(uniqueMember={0})` unless set. */
   groupSearchFilter?: string;
   /** Whether to look further than one level below the base. False unless set. */
   groupSearchSubtree?: boolean;

@@ -4,7 +4,7 @@ import type { Entry, LdapConnection } from './ldap-connection.js';
 import { invalidOption } from './ldap-errors.js';
 import { attributesOf, checkFilter, fillDn, fillFilter } from './templates.js';
 
-/** How to find a user's entry. `{0}` stands for the name that was typed. */
+/** How to find a user's entry. `{0}` is replaced by the name that was typed. */
 export interface LdapUserOptions {
   /** Such as `uid={0},ou=people`. They are tried in order, and before the search. */
   userDnPatterns?: readonly string[];

@@ -80,7 +80,7 @@ export class ContextSource {
     return this.transport === 'plain' && !/^(localhost|127(\.\d+){3}|::1)$/.test(this.host);
   }
 
-  /** Makes a relative DN whole. */
+  /** Appends the base to a relative DN. */
   resolve(dn: string): string {
     return [dn, this.baseDn].filter(Boolean).join(',');
   }

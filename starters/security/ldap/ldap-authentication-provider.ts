@@ -1,8 +1,9 @@
-import { type Awaitable, type ExplanationNode, type Logger, PostConstruct } from 'haricot';
+import { type Awaitable, type Logger, PostConstruct } from 'haricot';
 import { BadCredentialsException } from '../core/authentication/authentication-exceptions.js';
 import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
 import { isKindOf, type Authentication, type AuthenticationType } from '../core/authentication/authentication.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
+import type { SelfDescription } from '../core/self-description.js';
 import { AuthoritiesPopulator, type LdapGroupOptions } from './authorities-populator.js';
 import { BindAuthenticator, type LdapUserOptions } from './bind-authenticator.js';
 import { ContextSource, type LdapContextSourceOptions } from './context-source.js';
@@ -50,14 +51,16 @@ export class LdapAuthenticationProvider extends AuthenticationProvider {
     }
   }
 
-  /** @internal What `haricot explain` shows below it. */
-  get parts(): ExplanationNode[] {
+  /** The directory, and where users and groups are looked for. */
+  describe(): SelfDescription {
     const { url, transport } = this.#source;
-    return [
-      { label: url, note: `directory, ${transport}` },
-      ...this.#users.places.map((label) => ({ label, note: 'users' })),
-      ...this.#groups.places.map((label) => ({ label, note: 'groups' })),
-    ];
+    return {
+      settings: [
+        `${url} (directory, ${transport})`,
+        ...this.#users.places.map((place) => `${place} (users)`),
+        ...this.#groups.places.map((place) => `${place} (groups)`),
+      ],
+    };
   }
 
   /** @internal A missing package stops the start. A directory that is down does not. */

@@ -49,7 +49,7 @@ export class LdapConnection {
     const connection = new LdapConnection(source, await loadLdapts());
     let timer: NodeJS.Timeout | undefined;
     const deadline = new Promise<never>((_, reject) => {
-      timer = setTimeout(() => reject(unavailable(url, `no answer in ${timeoutMillis} ms`)), timeoutMillis);
+      timer = setTimeout(() => reject(unavailable(url, `no response in ${timeoutMillis} ms`)), timeoutMillis);
     });
     try {
       return await Promise.race([deadline, connection.#startTls().then(() => work(connection))]);
@@ -118,12 +118,12 @@ export class LdapConnection {
     // ldapts keeps unread bytes across the switch to TLS, where they could pass for the start of a bind's success.
     const received = new this.#ldapts.BerReader(Buffer.concat(this.#unencrypted));
     if (received.readSequence() === null || received.remain !== received.length) {
-      throw unavailable(this.#source.url, 'unencrypted data followed the answer to StartTLS');
+      throw unavailable(this.#source.url, 'unencrypted data followed the response to StartTLS');
     }
   }
 
-  #step<T>(name: string, answer: Promise<T>): Promise<T> {
-    return answer.catch((error: unknown) => {
+  #step<T>(name: string, response: Promise<T>): Promise<T> {
+    return response.catch((error: unknown) => {
       throw ldapFailure(error, this.#source.url, name);
     });
   }
@@ -133,7 +133,7 @@ export class LdapConnection {
     return socket;
   }
 
-  /** The unbind is a courtesy that has no answer, so nothing waits for it. */
+  /** The unbind is a courtesy that has no response, so nothing waits for it. */
   #close(): void {
     this.#client.unbind().catch(() => {});
     for (const socket of this.#sockets.toReversed()) socket.on('error', () => {}).destroy();

@@ -17,7 +17,7 @@ export function invalidOption(description: string, action: string): HaricotError
   return new HaricotError('INVALID_LDAP_OPTION', description, { action });
 }
 
-/** The result code, if the error is an answer of the directory. */
+/** The result code, if the error is a response from the directory. */
 export function resultCodeOf(error: unknown): number | undefined {
   const { code } = error as { code?: unknown };
   return typeof code === 'number' ? code : undefined;
@@ -34,7 +34,7 @@ export function ldapFailure(error: unknown, url: string, step: string): HaricotE
   });
 }
 
-/** An outage is no failed login: the visitor gets 503, and may try again. */
+/** An outage is not a failed login: the visitor gets 503, and may try again. */
 export function unavailable(url: string, reason: string): HaricotError {
   const error = new HaricotError('LDAP_UNAVAILABLE', `the directory at ${url} is not available (${reason})`, {
     action: /CERT|SIGNATURE/.test(reason)

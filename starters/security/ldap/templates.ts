@@ -17,7 +17,7 @@ export function attributesOf(template: string): string[] {
   return [...template.matchAll(/([a-z][\w-]*)[\w:.]*=[^=,()]*\{0\}/gi)].map((match) => match[1]!);
 }
 
-/** A filter with no placeholder would give the same answer for everybody. */
+/** A filter with no placeholder would find the same entries for everybody. */
 export function checkFilter(option: string, filter: string, placeholders: readonly string[], example: string): void {
   const used = typeof filter === 'string' ? (filter.match(/\{\d+\}/g) ?? []) : [];
   if (used.length > 0 && used.every((each) => placeholders.includes(each)) && isBalanced(filter)) return;

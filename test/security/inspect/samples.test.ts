@@ -15,7 +15,7 @@ import { Browser } from '../../support/browser.js';
 import { useDirectory } from '../../support/directory.js';
 import { useRedis } from '../../support/services.js';
 
-/** Stands right behind security, and tells a real request that it got there. */
+/** Runs right behind security, and tells a real request that it got there. */
 const marker = defineBean(
   Middleware,
   () => (req, res, next) => {

@@ -21,7 +21,7 @@ const failureOf = (promise) =>
   );
 
 describe('trace', () => {
-  it('shows the rule, the authorities and the filter that answers', () =>
+  it('shows the rule, the authorities and the filter that responds', () =>
     visit(appWith([site]), async ({ context }) => {
       const { chains, answer } = await trace(context, { path: '/admin', as: 'bob' });
       expect(chains[0].decisions).to.eql([
@@ -138,7 +138,7 @@ describe('trace', () => {
       for (const round of await Promise.all(rounds)) expect(round).to.eql([5, 401]);
     }));
 
-  it('names the firewall, and refuses what is no request', () =>
+  it('names the firewall, and refuses what is not a request', () =>
     visit(appWith([site]), async ({ context }) => {
       expect((await trace(context, { path: '/a/../admin' })).answer.summary).to.contain('The firewall answers 400');
       for (const bad of [{ path: 'admin' }, { path: '/', method: 'FETCH' }, { path: '/', headers: { a: 'b\nc' } }]) {

@@ -125,7 +125,7 @@ describe('LdapAuthenticationProvider', function () {
     let server;
     afterEach(() => server.close());
 
-    /** Stands in front of the directory, and records what it is sent. */
+    /** A proxy for the directory that records what it is sent. */
     async function relay(
       serve = (socket): unknown =>
         socket.pipe(connect(directory.port(), '127.0.0.1').on('error', () => {})).pipe(socket),
@@ -140,7 +140,7 @@ describe('LdapAuthenticationProvider', function () {
       return wire;
     }
 
-    it('closes the connection after a success, a refusal and an error', async () => {
+    it('closes the connection after a success, a failure and an error', async () => {
       const { url, closed } = await relay();
       await login(provider(SEARCH, { url }));
       await login(provider(SEARCH, { url }), 'ada', 'wrong');
@@ -166,12 +166,12 @@ describe('LdapAuthenticationProvider', function () {
       expect(wire.sent).not.to.match(/secret|manager-pw|people/);
     });
 
-    it('gives up on a directory that never answers, and hangs up', async () => {
+    it('gives up on a directory that never responds, and hangs up', async () => {
       const { url, closed } = await relay(() => {});
       for (const source of [{ url }, { url, startTls: true }, { url: url.replace('ldap', 'ldaps') }]) {
         const error = await login(provider(PATTERN, { ...source, timeoutMillis: 100 }));
         expect(error).to.include({ status: 503 });
-        expect(error.message).to.include('no answer in 100 ms');
+        expect(error.message).to.include('no response in 100 ms');
       }
       await Promise.all(closed);
     });
@@ -204,7 +204,7 @@ describe('LdapAuthenticationProvider', function () {
     ['no PEM certificate', PATTERN, { startTls: true, ca: 'ca.pem' }],
     ['timeoutMillis is 0', PATTERN, { timeoutMillis: 0 }],
   ];
-  it('refuses options that cannot work when it is made', () => {
+  it('refuses options that cannot work when it is created', () => {
     for (const [text, options, source] of FAULTS)
       expect(() => provider(options, source))
         .to.throw(text)
@@ -215,7 +215,7 @@ describe('LdapAuthenticationProvider', function () {
   it('warns of passwords that would leave the machine unencrypted', () => {
     const warnings: string[] = [];
     const logger = { warn: (text) => warnings.push(text) };
-    // Making a provider connects to nothing.
+    // Creating a provider connects to nothing.
     for (const url of ['ldap://a.invalid', 'ldaps://b.invalid', 'ldap://[::1]'])
       provider({ ...PATTERN, logger }, { url });
     expect(warnings).to.have.length(1);

@@ -63,7 +63,7 @@ describe('an LDAP login', function () {
     });
   });
 
-  it('is answered with 503 while the directory is down, and works again after', () =>
+  it('responds with 503 while the directory is down, and works again after', () =>
     visit(withBean, async ({ browser, log }) => {
       await directory.stop();
       try {

@@ -7,7 +7,7 @@ import { Routes } from 'haricot/web';
 import { BASE, useDirectory } from '../../support/directory.js';
 import { echo, securedApp, visit } from '../../support/secured-app.js';
 
-/** The start of a successful answer to message `id`. Its last field takes in the next 14 bytes: the real answer. */
+/** The start of a successful response to message `id`. Its last field takes in the next 14 bytes: the real response. */
 const unfinishedSuccess = (id: number) => Buffer.from([0x30, 26, 2, 1, id, 0x61, 21, 10, 1, 0, 4, 0, 4, 14]);
 
 describe('LDAP with StartTLS', function () {
@@ -19,8 +19,8 @@ describe('LDAP with StartTLS', function () {
       const server = connect(directory.port(), '127.0.0.1');
       for (const socket of [client, server]) socket.on('error', () => {});
       client.on('close', () => server.destroy()).pipe(server);
-      server.once('data', (answer: Buffer) => {
-        client.write(Buffer.concat([answer, unfinishedSuccess(answer[4] + 1)]));
+      server.once('data', (response: Buffer) => {
+        client.write(Buffer.concat([response, unfinishedSuccess(response[4] + 1)]));
         server.pipe(client);
       });
     });

@@ -18,7 +18,7 @@ interface Probe {
 }
 
 /**
- * Asks the real matchers about a request without headers. After its answer come those that other requests may get.
+ * Asks the real matchers about a request without headers. After its decision come those that other requests may get.
  *
  * @param varies whether the path is one of many, so that a regular expression may match another of them
  */
@@ -29,7 +29,7 @@ export function accessAt(
   varies: boolean,
 ): Access[] {
   const probe = { req: probeRequest(method, url), varies };
-  return answers(chains, probe, (met) =>
+  return decisions(chains, probe, (met) =>
     met.length === 0 ? [{ who: 'everyone', flag: 'no-chain' }] : met.flatMap((chain) => accessIn(chain, probe)),
   );
 }
@@ -40,10 +40,10 @@ function accessIn(chain: SecurityFilterChain, probe: Probe): Access[] {
   if (!chain.filters.some((filter) => filter instanceof AuthorizationFilter)) {
     return [{ ...within, who: 'everyone', flag: 'no-rule', note: 'the chain has no authorizeHttpRequests()' }];
   }
-  const [usual, ...others] = answers(rulesOf(chain), probe, (met, isExact) => [
+  const [usual, ...others] = decisions(rulesOf(chain), probe, (met, isExact) => [
     isExact ? byRules(met) : { who: 'nobody', flag: 'no-rule' },
   ]);
-  // Where the usual request has a rule, it is no gap that others are denied for want of one.
+  // Where the usual request has a rule, it is not a gap that others are denied for want of one.
   return [usual!, ...others.filter(({ flag }) => !flag)].map((each) => ({ ...within, ...each }));
 }
 
@@ -57,7 +57,7 @@ function byRules(rules: readonly AuthorizationRule[]): Access {
  * What `decide` says of the chains or rules that the probe meets, and then of those that other requests may meet.
  * As in the filters, those that match in another spelling count along with the first that matches exactly.
  */
-function answers<T extends { matcher: RequestMatcher }>(
+function decisions<T extends { matcher: RequestMatcher }>(
   candidates: readonly T[],
   probe: Probe,
   decide: (met: T[], isExact: boolean) => Access[],
@@ -73,7 +73,7 @@ function answers<T extends { matcher: RequestMatcher }>(
     }
     if (!match?.exact) continue;
     if (mayMissOthers(matcher, probe)) {
-      const later = answers(candidates.slice(index + 1), probe, decide);
+      const later = decisions(candidates.slice(index + 1), probe, decide);
       others.push(...onlyWhere(`${matcher.description} does not match`, later));
     }
     return [...decide(met, true), ...others];

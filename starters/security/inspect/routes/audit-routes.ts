@@ -1,10 +1,13 @@
 import type { ApplicationContext } from 'haricot';
 import { Routes } from 'haricot/web';
 import { rulesOf } from '../../web/authorization/authorization-filter.js';
+import { nameOf } from '../../web/chain/filter.js';
+import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
+import { descriptionOf } from '../description-of.js';
 import { Routing } from '../express/routing.js';
 import type { InspectOptions } from '../trace/trace-types.js';
 import { accessAt } from './access-at.js';
-import type { AuditedRoute, RouteAccess, RouteAudit } from './audit-types.js';
+import type { AuditedRoute, FilterEndpoint, RouteAccess, RouteAudit } from './audit-types.js';
 import { deadRules } from './dead-rules.js';
 import * as examples from './example-paths.js';
 import { listRoutes, pathOf, type ListedRoute } from './list-routes.js';
@@ -36,7 +39,15 @@ export async function auditRoutes(context: ApplicationContext, { app }: InspectO
     audit(routing, route, waysTo(routing, route, targets)),
   );
   const dead = deadRules(chains);
-  return { routes, deadRules: dead, ok: dead.length === 0 && routes.every(({ flags }) => flags.length === 0) };
+  const endpoints = chains.flatMap(endpointsOf);
+  const ok = dead.length === 0 && routes.every(({ flags }) => flags.length === 0);
+  return { routes, ...(endpoints.length > 0 && { endpoints }), deadRules: dead, ok };
+}
+
+function endpointsOf({ filters, description: chain }: SecurityFilterChain): FilterEndpoint[] {
+  return filters.flatMap((filter) =>
+    (descriptionOf(filter).endpoints ?? []).map((endpoint) => ({ endpoint, filter: nameOf(filter), chain })),
+  );
 }
 
 function waysTo(routing: Routing, route: ListedRoute, targets: readonly string[]): Way[] {
@@ -96,12 +107,12 @@ function accessBy({ proxy }: Routing, { path, prefix }: Way, method: string, var
 }
 
 function distinct(all: readonly RouteAccess[]): RouteAccess[] {
-  const byAnswer = new Map<string, RouteAccess>();
+  const byDecision = new Map<string, RouteAccess>();
   for (const access of all) {
     const key = JSON.stringify([access.chain, access.rule, access.flag, access.note]);
-    if (!byAnswer.has(key)) byAnswer.set(key, access);
+    if (!byDecision.has(key)) byDecision.set(key, access);
   }
-  return [...byAnswer.values()];
+  return [...byDecision.values()];
 }
 
 function whyUnknown({ parts }: ListedRoute): string {

@@ -16,12 +16,12 @@ export interface RouteAccess {
 
 /** One method of one route, or one mount of static files or of other middleware. */
 export interface AuditedRoute {
-  /** `ALL` where every method is served and gets the same answer. */
+  /** `ALL` where every method is served and gets the same decision. */
   method: string;
   /** In Express's syntax, with the paths of its mounts in front. */
   path: string;
   kind: 'route' | 'static' | 'middleware';
-  /** Several where the route's parameters let it fall under several rules. Empty if no path could be made for it. */
+  /** Several where the route's parameters let it fall under several rules. Empty if no path could be found for it. */
   access: RouteAccess[];
   /** `unknown`: it could not be audited, and `note` says why. */
   flags: (RouteFlag | 'unknown')[];
@@ -35,9 +35,19 @@ export interface DeadRule {
   reason: string;
 }
 
+/** A request that a filter responds to itself, as its `describe()` says. */
+export interface FilterEndpoint {
+  /** Such as `POST /login`, relative to security's prefix. */
+  endpoint: string;
+  filter: string;
+  chain: string;
+}
+
 /** Every route with who may call it. It is plain JSON. */
 export interface RouteAudit {
   routes: AuditedRoute[];
+  /** Absent where no filter has an endpoint. */
+  endpoints?: FilterEndpoint[];
   deadRules: DeadRule[];
   /** Whether no route has a flag and no rule is dead. */
   ok: boolean;

@@ -2,7 +2,7 @@ import { METHODS } from 'node:http';
 import type { Layer, RoutePath, Routing } from '../express/routing.js';
 import type { AuditedRoute } from './audit-types.js';
 
-/** A layer that can answer requests. */
+/** A layer that can respond to requests. */
 export interface ListedRoute {
   readonly layer: Layer;
   readonly kind: AuditedRoute['kind'];
@@ -12,7 +12,7 @@ export interface ListedRoute {
   readonly methods: readonly string[] | undefined;
 }
 
-/** Middleware without a path is left out, unless it is one of `handlers`: most of it answers nothing. */
+/** Middleware without a path is left out, unless it is one of `handlers`: most of it never responds. */
 export function listRoutes(routing: Routing, handlers: ReadonlySet<unknown>): ListedRoute[] {
   return listLayers(routing).filter(
     ({ kind, layer }) =>

@@ -3,12 +3,12 @@ import { UsernameNotFoundException } from '../../core/authentication/authenticat
 import { decidersOf } from '../../core/authentication/authentication-manager-delegator.js';
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
-import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';
 import { UsernamePasswordAuthenticationToken } from '../../core/authentication/username-password-authentication-token.js';
 import { accountRefusal, credentialsRefusal } from '../../core/users/account-status.js';
 import { UserDetailsService } from '../../core/users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../../core/users/user-details.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
+import { descriptionOf } from '../description-of.js';
 import { describeObject } from './describe-object.js';
 
 /** What an earlier login of a user would have left. It has no authentication if the account may not log in. */
@@ -62,10 +62,13 @@ async function userServicesOf(
 ): Promise<Set<UserDetailsService>> {
   const manager = chain.getSharedObject(AuthenticationManager);
   const deciders = manager ? await decidersOf(manager) : [];
-  const daos = deciders.filter((decider) => decider instanceof DaoAuthenticationProvider);
-  const services = new Set(daos.map((dao) => dao.userDetailsService));
-  // A provider of the app's own does not show where its users are. The app's one user service is the best guess.
-  const guess = daos.length < deciders.length && (await context.getBeanProvider(UserDetailsService).getIfUnique());
+  const described = deciders.map((decider) =>
+    (descriptionOf(decider).parts ?? []).filter(({ contract }) => contract === 'UserDetailsService'),
+  );
+  const services = new Set(described.flat().map(({ object }) => object as UserDetailsService));
+  // Where a provider does not say where its users are, the app's one user service is the best guess.
+  const guess =
+    described.some(({ length }) => length === 0) && (await context.getBeanProvider(UserDetailsService).getIfUnique());
   return guess ? services.add(guess) : services;
 }
 

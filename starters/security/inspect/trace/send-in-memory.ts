@@ -10,7 +10,7 @@ export interface Message {
   body?: string;
 }
 
-const PATIENCE_SECONDS = 30;
+const TIMEOUT_SECONDS = 30;
 
 /** Node publishes a request here before it emits it. A `request` listener would see it only after the filters. */
 const REQUEST_START = 'http.server.request.start';
@@ -48,11 +48,11 @@ export async function sendInMemory(
     return await new Promise((resolve, reject) => {
       const fail = (reason: string): void =>
         reject(
-          new HaricotError('NO_ANSWER', `the traced request got no answer: ${reason}`, {
-            action: 'Each filter must answer or return chain(), and each middleware must answer or call next().',
+          new HaricotError('NO_ANSWER', `the traced request got no response: ${reason}`, {
+            action: 'Each filter must respond or return chain(), and each middleware must respond or call next().',
           }),
         );
-      timer = setTimeout(() => fail(`${PATIENCE_SECONDS} seconds have passed`), PATIENCE_SECONDS * 1000);
+      timer = setTimeout(() => fail(`${TIMEOUT_SECONDS} seconds have passed`), TIMEOUT_SECONDS * 1000);
       request({ ...options, createConnection: () => clientSide }, resolve)
         .on('error', () => fail('its connection was closed'))
         .end(body);

@@ -25,7 +25,7 @@ export class PathTree {
   /**
    * What shares a path with the shape, whatever the method.
    *
-   * @param loosely whether a route's parameter or wildcard may stand for a plain segment of the shape
+   * @param loosely whether a route's parameter or wildcard may match a plain segment of the shape
    */
   *matching(shape: Pick<MatcherShape, 'segments' | 'rest'>, loosely: boolean, depth = 0): Generator<ServedPath> {
     const { segments, rest } = shape;

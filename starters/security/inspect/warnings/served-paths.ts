@@ -1,18 +1,9 @@
 import type { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
-import { AbstractAuthenticationProcessingFilter } from '../../web/login/abstract-authentication-processing-filter.js';
-import { LogoutFilter } from '../../web/logout/logout-filter.js';
-import { DefaultLoginPageGeneratingFilter } from '../../web/form-login/default-login-page-generating-filter.js';
 import { foldCase } from '../../web/matchers/fold-case.js';
+import { descriptionOf, parseEndpoint } from '../description-of.js';
 import type { Routing } from '../express/routing.js';
-import {
-  alternativesOf,
-  examplesOfExpression,
-  hasParameters,
-  PARAMETER,
-  patternOf,
-  withAndWithoutGroups,
-} from '../routes/example-paths.js';
+import { examplesOfExpression, hasParameters, PARAMETER, withAndWithoutGroups } from '../routes/example-paths.js';
 import { listLayers, pathOf, type ListedRoute } from '../routes/list-routes.js';
 
 /** The paths that one route, mount or filter serves, relative to the prefix of security. */
@@ -118,25 +109,19 @@ function startsWith(segments: readonly string[], start: readonly string[]): bool
   });
 }
 
-/** The addresses of logins and logouts. A filter after the rules may serve any path. */
+/** The endpoints that filters describe. A filter after the rules that describes none may serve any path. */
 function servedByFilters({ chains }: FilterChainProxy): ServedPath[] {
   const common = { methods: undefined, prefix: '' };
   return chains.flatMap(({ filters }) =>
     filters.flatMap((filter, index): ServedPath[] => {
-      if (filters[index - 1] instanceof AuthorizationFilter) {
-        return [{ ...common, name: 'a filter', segments: [], rest: 'optional', kind: 'possible' }];
-      }
-      const matchers = [
-        ...(filter instanceof AbstractAuthenticationProcessingFilter ? [filter.requiresAuthentication] : []),
-        ...(filter instanceof LogoutFilter ? [filter.requiresLogout] : []),
-      ];
-      const paths = matchers.flatMap(alternativesOf).flatMap((matcher) => patternOf(matcher) ?? []);
-      if (filter instanceof DefaultLoginPageGeneratingFilter && filter.serves('/login')) paths.push('/login');
-      return paths.map((name) => {
-        const segments = name.split('/').filter(Boolean);
-        const asExpress = segments.map((segment) => (/[{*?]/.test(segment) ? ':any' : segment));
-        return { ...common, name, segments: asExpress, rest: 'none', kind: 'filter' };
+      const served = (descriptionOf(filter).endpoints ?? []).flatMap(parseEndpoint).map(({ path }): ServedPath => {
+        const all = path.split('/').filter(Boolean);
+        const rest = all.at(-1) === '**' ? 'optional' : 'none';
+        const segments = (rest === 'none' ? all : all.slice(0, -1)).map((each) => (/[{*?]/.test(each) ? ':any' : each));
+        return { ...common, name: path, segments, rest, kind: 'filter' };
       });
+      if (served.length > 0 || !(filters[index - 1] instanceof AuthorizationFilter)) return served;
+      return [{ ...common, name: 'a filter', segments: [], rest: 'optional', kind: 'possible' }];
     }),
   );
 }
@@ -146,7 +131,7 @@ export function spelled(segment: string): string {
   return segment.replace(PARAMETER, 'x~x').replace(/\\(.)/g, '$1');
 }
 
-/** Paths that stand for all that it serves. The last is the deepest. */
+/** Paths that represent all that it serves. The last is the deepest. */
 export function examplesOf({ segments, rest }: ServedPath): string[] {
   const start = segments.map((segment) => `/${spelled(segment)}`).join('');
   const deep = `${start}/x~x/x~x/x~x`;

@@ -18,7 +18,7 @@ export function hasIpAddress(...ranges: string[]): AccessRule<RequestAuthorizati
     const family = familyOf(address);
     const bits = family === 'ipv4' ? 32 : 128;
     const length = Number(prefix ?? bits);
-    if (!family || length > bits) throw invalid(`${JSON.stringify(range)} is no IP address or range`);
+    if (!family || length > bits) throw invalid(`${JSON.stringify(range)} is not an IP address or range`);
     allowed.addSubnet(address, length, family);
   }
   return described(`hasIpAddress(${ranges.map((range) => `'${range}'`).join(', ')})`, (_caller, { req }) => {

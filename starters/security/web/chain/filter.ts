@@ -6,7 +6,7 @@ import type { Describable } from '../../core/self-description.js';
 export type FilterChain = () => Awaitable<void>;
 
 /**
- * One step of a chain: it answers the request, or returns `chain()`.
+ * One step of a chain: it responds to the request, or returns `chain()`.
  *
  * @example
  * class TenantFilter implements Filter {

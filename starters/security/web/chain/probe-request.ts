@@ -14,7 +14,7 @@ export function probeRequest(method: string, url: string): Request {
   return req;
 }
 
-/** Asks a matcher about a probe. A function of the app's may need what only a real request has: that is no match. */
+/** Asks a matcher about a probe. A function of the app's may need what only a real request has: that counts as a mismatch. */
 export function tryMatch(matcher: RequestMatcher, probe: Request): RequestMatch | undefined {
   try {
     return matcher.match(probe);

@@ -7,7 +7,7 @@ import type { Filter, FilterChain } from './filter.js';
 import { runFilter } from './run-filter.js';
 
 /**
- * The filters for some requests. `HttpSecurity.build()` makes one, and a bean of this type replaces the default chain.
+ * The filters for some requests. `HttpSecurity.build()` creates one, and a bean of this type replaces the default chain.
  *
  * @example
  * @Bean(SecurityFilterChain, { inject: [HttpSecurity] })

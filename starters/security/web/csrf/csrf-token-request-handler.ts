@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 
 /** Shows the token to clients as it is. Prefer the masking default, unless scripts copy the token from its cookie. */
 export class CsrfTokenRequestAttributeHandler {
-  /** Whether each response makes sure that the client has a token, even if nothing asked for one. */
+  /** Whether each response ensures that the client has a token, even if nothing asked for one. */
   readonly eager: boolean = false;
 
   /** What a page shows for the stored token. */
@@ -10,7 +10,7 @@ export class CsrfTokenRequestAttributeHandler {
     return token;
   }
 
-  /** The stored token that a client's text stands for. */
+  /** The stored token that a client's text encodes. */
   resolve(submitted: string, _expected: string): string {
     return submitted;
   }

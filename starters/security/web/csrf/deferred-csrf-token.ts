@@ -10,7 +10,7 @@ export interface CsrfToken {
   readonly headerName: string;
 }
 
-/** A request's token. It is loaded, or made, only when something asks, so a visitor without forms needs no session. */
+/** A request's token. It is loaded, or generated, only when something asks, so a visitor without forms needs no session. */
 export class DeferredCsrfToken implements CsrfToken {
   readonly parameterName: string;
   readonly headerName: string;
@@ -36,7 +36,7 @@ export class DeferredCsrfToken implements CsrfToken {
     return (this.#exposed ??= this.#handler.expose(this.ensure()));
   }
 
-  /** Handlebars and its like see own properties only, and a proxy is made several times faster than an own getter. */
+  /** Handlebars and its like see own properties only, and a proxy is created several times faster than an own getter. */
   forTemplates(): CsrfToken {
     const fields = { token: '', parameterName: this.parameterName, headerName: this.headerName };
     return new Proxy(fields, { get: (_, key): unknown => (key === 'token' ? this.token : Reflect.get(fields, key)) });
@@ -49,12 +49,12 @@ export class DeferredCsrfToken implements CsrfToken {
     return this.#stored;
   }
 
-  /** The stored token, made now if need be. */
+  /** The stored token, generated if there is none. */
   ensure(): string {
     return this.find() ?? this.#save(randomBytes(18).toString('base64url'));
   }
 
-  /** Makes the present token worthless, as a login or a logout must. */
+  /** Invalidates the current token, as a login or a logout must. */
   discard(): void {
     this.#loaded = true;
     this.#exposed = undefined;

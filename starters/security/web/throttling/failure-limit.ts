@@ -41,7 +41,7 @@ export class FailureLimit {
 
   /** Runs `check` once it has a place, and counts its error if that is a failure. */
   async guard<T>(key: string, check: () => Promise<T>, isFailure: (error: unknown) => boolean): Promise<T> {
-    // A refusal writes nothing, and waits in no line.
+    // A throttled login writes nothing, and does not queue.
     await this.failuresLeft(key);
     const leave = await this.#lines.join(key, () => this.#waitForPlace(key));
     try {

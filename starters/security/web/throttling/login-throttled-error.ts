@@ -1,6 +1,6 @@
 /**
  * Too many logins have failed for this account or from this address, so the credentials were not checked.
- * It is no `AuthenticationException`: left alone, it is answered with 429 and `Retry-After`.
+ * It is not an `AuthenticationException`: unless it is caught, the response is 429 and `Retry-After`.
  */
 export class LoginThrottledError extends Error {
   override readonly name = 'LoginThrottledError';

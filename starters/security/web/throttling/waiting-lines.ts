@@ -23,7 +23,7 @@ export class WaitingLines {
 
 function overloaded(): Error {
   const error = new HaricotError('TOO_MANY_LOGINS', 'too many logins of one account or address wait to be checked', {
-    action: 'Try again in a moment. A client that makes many requests should log in once, or use a bearer token.',
+    action: 'Try again in a moment. A client that sends many requests should log in once, or use a bearer token.',
   });
   return Object.assign(error, { status: 503, headers: { 'Retry-After': '1' } });
 }

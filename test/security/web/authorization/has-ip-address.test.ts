@@ -22,7 +22,7 @@ describe('hasIpAddress', () => {
     });
   }
 
-  it('refuses what is no range', () => {
+  it('refuses what is not a range', () => {
     for (const range of [
       '',
       'localhost',
@@ -35,7 +35,7 @@ describe('hasIpAddress', () => {
       ['::1'],
       undefined,
     ]) {
-      expect(() => hasIpAddress(range), String(range)).to.throw('is no IP address or range');
+      expect(() => hasIpAddress(range), String(range)).to.throw('is not an IP address or range');
     }
     expect(() => hasIpAddress()).to.throw('no address');
   });

@@ -43,7 +43,7 @@ describe('a filter chain', () => {
     async: async (req, res, chain) => void (await Promise.resolve(), chain()),
   };
   for (const [kind, doFilter] of Object.entries(forgetful)) {
-    it(`answers a later failure when a filter (${kind}) does not return chain()`, () => {
+    it(`handles a later failure when a filter (${kind}) does not return chain()`, () => {
       const failing = { doFilter: () => new Promise((_, reject) => setImmediate(reject, new Error('store is down'))) };
       const configure = (http) =>
         http

@@ -65,7 +65,7 @@ describe('loginThrottling()', () => {
     'a filter of the app': (browser, form) => browser.post('/own', { form }),
   };
   for (const [way, send] of Object.entries(ways)) {
-    it(`answers 429 to ${way} before any user is loaded, and alike for an unknown name`, () => {
+    it(`responds with 429 to ${way} before any user is loaded, and alike for an unknown name`, () => {
       const { app, store } = throttled();
       return visit(app, async ({ browser, log }) => {
         for (const username of ['ada', 'nobody']) {
@@ -132,7 +132,7 @@ describe('loginThrottling()', () => {
     });
   });
 
-  it('takes an answer of the app', () => {
+  it('takes a custom response', () => {
     const handler = (_req, res, refusal) => res.send(refusal.message);
     return visit(
       throttled((t) => t.byAccount({ maxFailures: 1 }).throttledHandler(handler)).app,
@@ -158,9 +158,9 @@ describe('loginThrottling()', () => {
       expect((await trace(context, request)).answer).to.include({ status: 429 });
     }));
 
-  it('refuses what is no limit', async () => {
+  it('refuses what is not a limit', async () => {
     for (const limit of [{ maxFailures: 0 }, { windowSeconds: '15m' }, { max: 3 }, 5]) {
-      expect((await throttled((t) => t.byAccount(limit)).app.failure()).message).to.include('is no limit');
+      expect((await throttled((t) => t.byAccount(limit)).app.failure()).message).to.match(/^byAccount\(.* limit/);
     }
     const failure = await throttled((t) => t.byAccount(false).byAddress(false)).app.failure();
     expect(failure.message).to.include('both of its limits');
