@@ -20,9 +20,7 @@ const withSourceMaps = {
   },
 };
 
-const commonJs = new Set();
-
-/** Leaves packages and CommonJS files outside. Haricot's own subpaths become files, which Node finds sooner. */
+/** Leaves packages outside. Haricot's own subpaths become files, which Node finds sooner. */
 const withoutDependencies = {
   name: 'without-dependencies',
   resolveId(specifier, importer) {
@@ -31,10 +29,7 @@ const withoutDependencies = {
       return join(root, exports[specifier.replace('haricot', '.')].default);
     }
     if (/^[\w@#]/.test(specifier) && !specifier.startsWith(dist)) return { id: specifier, external: true };
-    if (!specifier.endsWith('.cjs')) return null;
-    const id = join(dirname(importer), specifier);
-    commonJs.add(id);
-    return { id, external: 'relative' };
+    return null;
   },
 };
 
@@ -79,7 +74,6 @@ const options = {
 const { output } = await bundle.write(options);
 
 const needed = new Set(output.map(({ fileName }) => join(dist, fileName)));
-for (const file of commonJs) needed.add(file).add(`${file}.map`);
 
 /** Keeps a file of declarations, its map, and those that it leads to. */
 function keepDeclarations(file) {

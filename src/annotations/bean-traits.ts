@@ -1,21 +1,22 @@
-import type { BeanType } from '../beans/bean-type.js';
-import { qualified } from '../beans/dependency.js';
+import type { BeanType } from './bean-type.js';
+import { qualified } from './dependency.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import {
   annotation,
   optionalParentheses,
   type Bare,
   type BeanAnnotation,
+  type FieldAnnotation,
   type ParameterAnnotation,
 } from './decorator.js';
 
 /** Chooses this bean when one of its type is wanted and there are several. */
 export const Primary: Bare<BeanAnnotation> = optionalParentheses(() => annotation((bean) => (bean.primary = true)));
 
-/** Makes this singleton when it is first needed, and not at start-up. */
+/** Creates this singleton when it is first needed, and not at start-up. */
 export const Lazy: Bare<BeanAnnotation> = optionalParentheses(() => annotation((bean) => (bean.lazy = true)));
 
-/** A `singleton` is made once. A `prototype` is made anew for each use, and is not closed by the context. */
+/** A `singleton` is created once. A `prototype` is created anew for each use, and is not closed by the context. */
 export function Scope(scope: 'singleton' | 'prototype'): BeanAnnotation {
   if (scope !== 'singleton' && scope !== 'prototype') {
     throw new HaricotError('INVALID_DECLARATION', `there is no scope "${String(scope)}"`, {
@@ -25,7 +26,7 @@ export function Scope(scope: 'singleton' | 'prototype'): BeanAnnotation {
   return annotation((bean) => (bean.scope = scope));
 }
 
-/** Places this bean in lists: the lowest first, and beans without an order last. */
+/** Places this bean in lists: the lowest first, and beans without an order last. On a class, it is the default for beans of that class. */
 export function Order(order: number): BeanAnnotation {
   return annotation((bean) => (bean.order = order));
 }
@@ -35,13 +36,13 @@ export function Implements(...types: BeanType[]): BeanAnnotation {
   return annotation((bean) => (bean.implements = [...types, ...(bean.implements ?? [])]));
 }
 
-/** Makes other beans, given by type or name, before this one, and closes them after it. */
+/** Creates other beans, given by type or name, before this one, and closes them after it. */
 export function DependsOn(...beans: (BeanType | string)[]): BeanAnnotation {
   return annotation((bean) => (bean.dependsOn = [...beans, ...(bean.dependsOn ?? [])]));
 }
 
-/** On a bean, a label that `qualified` finds it by. On a parameter, asks for the bean with that label or name. */
-export function Qualifier(qualifier: string): BeanAnnotation & ParameterAnnotation {
+/** On a bean, a label that `qualified` finds it by. On a parameter or field, asks for the bean with that label or name. */
+export function Qualifier(qualifier: string): BeanAnnotation & FieldAnnotation & ParameterAnnotation {
   return annotation((declaration, index) => {
     if (index === undefined) declaration.qualifiers = [qualifier, ...(declaration.qualifiers ?? [])];
     else (declaration.parameters ??= [])[index] = (type) => qualified(type as BeanType, qualifier);

@@ -1,7 +1,14 @@
 import type { Awaitable } from '../awaitable.js';
-import type { BeanType } from '../beans/bean-type.js';
-import type { Injectable, Injected } from '../beans/dependency.js';
-import { annotation, isAppliedToMember, optionalParentheses, type MethodAnnotation } from './decorator.js';
+import type { BeanType } from './bean-type.js';
+import type { Injectable, Injected } from './dependency.js';
+import {
+  annotation,
+  isAppliedToMember,
+  optionalParentheses,
+  type AnyMethod,
+  type MethodAnnotation,
+} from './decorator.js';
+import { DefinedBean } from './source.js';
 
 /** The options of `@Bean`. */
 export interface BeanOptions<I extends readonly Injectable[] = readonly Injectable[]> {
@@ -26,7 +33,7 @@ interface BeanDecorator extends MethodAnnotation {
 }
 
 /**
- * Declares that a method makes a bean. It may be async or static.
+ * Declares that a method creates a bean. It may be async or static.
  *
  * @example
  * @Bean(UserDetailsService, { inject: [DataSource] })
@@ -44,3 +51,23 @@ export const Bean: BeanDecorator = optionalParentheses(
     }),
   isAppliedToMember,
 );
+
+/** The options of `defineBean`. */
+export interface DefineBeanOptions<I extends readonly Injectable[] = readonly Injectable[]> extends BeanOptions<I> {
+  /** What would stand above a `@Bean` method, such as `[Primary, ConditionalOnMissingBean()]`. */
+  annotations?: readonly MethodAnnotation[];
+}
+
+/**
+ * Declares a bean without decorators. Pass it to `run` or `@Import`.
+ *
+ * @example
+ * const users = defineBean(UserDetailsService, (db) => new JdbcUserDetailsManager(db), { inject: [DataSource] });
+ */
+export function defineBean<T, const I extends readonly Injectable[] = []>(
+  type: BeanType<T>,
+  factory: (...args: Injected<I>) => Awaitable<NoInfer<T>>,
+  options: DefineBeanOptions<I> = {},
+): DefinedBean {
+  return new DefinedBean(type, factory as AnyMethod, options);
+}

@@ -1,21 +1,42 @@
-import type { Class } from '../beans/bean-type.js';
-import type { Injectable, Injected } from '../beans/dependency.js';
-import { annotation, optionalParentheses, type Bare, type MethodAnnotation } from './decorator.js';
+import { Token, type Class } from './bean-type.js';
+import { annotation, isAppliedToMember, optionalParentheses } from './decorator.js';
+import type { Bare, FieldAnnotation, MethodAnnotation } from './decorator.js';
+import { Dependency, type Injectable, type Injected } from './dependency.js';
 
-interface AutowiredDecorator extends MethodAnnotation {
-  (): MethodAnnotation;
-  <const I extends readonly Injectable[]>(options: { inject: I }): MethodAnnotation<(...args: Injected<I>) => unknown>;
+interface AutowiredOptions<I extends readonly Injectable[] = readonly Injectable[]> {
+  /** One entry for each parameter of a method, or one for a field. May be left out under `emitDecoratorMetadata`. */
+  inject?: I;
+  /** `false` leaves a field as it is when there is no such bean. */
+  required?: boolean;
+}
+
+interface AutowiredDecorator extends MethodAnnotation, FieldAnnotation {
+  (): MethodAnnotation & FieldAnnotation;
+  (type: Injectable): FieldAnnotation;
+  <const I extends readonly Injectable[]>(options: {
+    inject: I;
+  }): MethodAnnotation<(...args: Injected<I>) => unknown> & FieldAnnotation;
+  (options: AutowiredOptions<readonly [Injectable]>): FieldAnnotation;
 }
 
 /**
- * Calls this method with beans, once its own bean is constructed.
+ * Sets this field to a bean, or calls this method with beans, once its own bean is constructed.
  *
  * @example
+ * @Autowired(Mailer) mailer!: Mailer;
+ *
  * @Autowired({ inject: [AuthenticationManagerBuilder] })
  * configure(auth: AuthenticationManagerBuilder) {}
  */
-export const Autowired: AutowiredDecorator = optionalParentheses((options?: { inject: readonly Injectable[] }) =>
-  annotation((method) => Object.assign(method, { callback: 'autowired', inject: options?.inject })),
+export const Autowired: AutowiredDecorator = optionalParentheses(
+  (argument?: Injectable | AutowiredOptions) =>
+    annotation((member) => {
+      member.callback = 'autowired';
+      if (typeof argument === 'function' || argument instanceof Token || argument instanceof Dependency)
+        member.field = argument;
+      else Object.assign(member, { inject: argument?.inject, required: argument?.required });
+    }),
+  isAppliedToMember,
 );
 
 /** Calls and awaits this method when its bean has all that it needs, before anyone else gets the bean. */

@@ -1,7 +1,8 @@
-import { superclassOf, type BeanType, type Class } from '../beans/bean-type.js';
-import type { Injectable } from '../beans/dependency.js';
-import type { Condition } from '../conditions/condition.js';
-import type { Source } from '../context/source.js';
+// Loaded before any of the app's classes, because tsc records their types only if it is present.
+import 'reflect-metadata';
+import { classOf, superclassOf, type BeanType, type Class } from './bean-type.js';
+import type { Injectable } from './dependency.js';
+import type { Source } from './source.js';
 import type { PropertyOptions } from '../properties/property-type.js';
 
 /** Chooses what to inject, given the type that the compiler recorded for the parameter or field, if any. */
@@ -23,7 +24,9 @@ export interface Declaration {
   dependsOn?: readonly (BeanType | string)[];
   implements?: readonly BeanType[];
   destroyMethod?: string | false;
-  conditions?: readonly Condition[];
+  /** Only recorded here. The conditions folder defines their type and evaluates them. */
+  conditions?: readonly unknown[];
+  proxyBeanMethods?: boolean;
   imports?: readonly Source[];
   before?: readonly Class[];
   after?: readonly Class[];
@@ -32,6 +35,11 @@ export interface Declaration {
   property?: PropertyOptions;
   value?: Injection;
   callback?: 'autowired' | 'post-construct' | 'pre-destroy';
+  /** What `@Autowired(Type)` injects into a field. */
+  field?: Injectable;
+  required?: boolean;
+  /** `decorate` found no method of this name, so instances must have such a field. */
+  expectsField?: boolean;
   events?: readonly Class[];
 }
 
@@ -72,7 +80,7 @@ export function declarationsOf(type: Class): Readonly<ClassDeclarations> {
   return byHolder.get(type) ?? byHolder.get(holderOf(type)) ?? NONE;
 }
 
-/** As `declarationsOf`, with what superclasses hand down: imports, contracts, and members that are not decorated anew. */
+/** As `declarationsOf`, with what is inherited: imports, contracts, the order, and members that are not decorated again. */
 export function withInherited(type: Class): Readonly<ClassDeclarations> {
   const own = declarationsOf(type);
   const parent = superclassOf(type);
@@ -82,6 +90,8 @@ export function withInherited(type: Class): Readonly<ClassDeclarations> {
   const map = (a?: Members, b?: Members): Members | undefined => (a && b ? new Map([...a, ...b]) : (a ?? b));
   return {
     ...own,
+    order: own.order ?? inherited.order,
+    proxyBeanMethods: own.proxyBeanMethods ?? inherited.proxyBeanMethods,
     imports: list(inherited.imports, own.imports),
     implements: list(inherited.implements, own.implements),
     members: map(inherited.members, own.members),
@@ -92,4 +102,18 @@ export function withInherited(type: Class): Readonly<ClassDeclarations> {
 /** The decorated instance members of a class and of its superclasses. */
 export function membersOf(type: Class): Members | undefined {
   return withInherited(type).members;
+}
+
+/** The declarations of an object's class, including inherited ones. */
+export function declarationsOfInstance(instance: unknown): Readonly<ClassDeclarations> {
+  const type = classOf(instance);
+  return type ? withInherited(type) : NONE;
+}
+
+/** As `instanceof`, and also true for what the object's class lists in `@Implements`. */
+export function isInstance<T>(object: unknown, type: BeanType<T>): object is T {
+  if (typeof type === 'function' && object instanceof type) return true;
+  return (declarationsOfInstance(object).implements ?? []).some(
+    (contract) => contract === type || (typeof contract === 'function' && isInstance(contract.prototype, type)),
+  );
 }

@@ -1,4 +1,4 @@
-import type { Class } from '../beans/bean-type.js';
+import type { Class } from './bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { declareMember, holderOf } from './declarations.js';
 
@@ -30,9 +30,11 @@ function decorateMember(type: Class, key: string, decorators: readonly AnyDecora
   apply(decorators, label, [target, key, { value }]);
   if (typeof value === 'function') return;
 
-  // A field does not exist before an instance does, so a slip shows only in what was declared on the name.
-  const { role, callback, events } = declareMember(holderOf(type), key, target === type);
-  if (!(role ?? callback ?? events)) return;
+  // A field does not exist before an instance does, so a typo shows only in what was declared on the name.
+  const member = declareMember(holderOf(type), key, target === type);
+  if (member.field || !(member.role ?? member.callback ?? member.events)) return;
+  member.expectsField = member.callback === 'autowired' && member.inject?.length === 1;
+  if (member.expectsField) return;
   throw new HaricotError('INVALID_DECLARATION', `${label} is decorated as a method, and there is no such method`, {
     action: 'Correct the name in the call of decorate, or write it as a method and not as a field.',
   });

@@ -1,5 +1,5 @@
 /* Every decorator here has two call signatures: the legacy one (`experimentalDecorators`) and the standard one. */
-import type { Class } from '../beans/bean-type.js';
+import type { Class } from './bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { declare, declareMember, holderOf, type Declaration } from './declarations.js';
 
@@ -31,7 +31,7 @@ export type Bare<A> = A & (() => A);
 
 type Decorator = (...args: unknown[]) => void;
 
-/** Makes a decorator that writes to the declaration of whatever it is put on. */
+/** Creates a decorator that writes to the declaration of whatever it is put on. */
 export function annotation<A>(write: (declaration: Declaration, parameterIndex?: number) => void): A {
   // It must return nothing: what a decorator returns takes the place of the class or the method.
   const decorator: Decorator = (target, place, index) => {

@@ -1,6 +1,6 @@
-import type { Class } from '../beans/bean-type.js';
-import type { Injectable, Injected } from '../beans/dependency.js';
-import type { Source } from '../context/source.js';
+import type { Class } from './bean-type.js';
+import type { Injectable, Injected } from './dependency.js';
+import type { Source } from './source.js';
 import type { Declaration } from './declarations.js';
 import { annotation, optionalParentheses, type ClassAnnotation } from './decorator.js';
 
@@ -25,22 +25,34 @@ interface Stereotype<Extra = unknown> extends ClassAnnotation {
   ): ClassAnnotation<new (...args: Injected<I>) => unknown>;
 }
 
+/** The options of a class that has `@Bean` methods. */
+export interface ConfigurationOptions {
+  /**
+   * `true` makes a call to one of its `@Bean` methods return the container's bean, as in Spring. Otherwise the call is a
+   * plain one that creates another object, and logs a warning unless this is `false`.
+   */
+  proxyBeanMethods?: boolean;
+}
+
 function stereotype<Extra>(role: Declaration['role']): Stereotype<Extra> {
-  return optionalParentheses(({ inject, name, before, after }: ComponentOptions & AutoConfigurationOrder = {}) =>
-    annotation((declaration) => {
-      declaration.role = role;
-      declaration.inject = inject;
-      declaration.name = name;
-      if (before ?? after) Object.assign(declaration, { before, after });
-    }),
+  return optionalParentheses(
+    ({
+      inject,
+      name,
+      before,
+      after,
+      proxyBeanMethods,
+    }: ComponentOptions & ConfigurationOptions & AutoConfigurationOrder = {}) =>
+      annotation((declaration) => Object.assign(declaration, { role, inject, name, before, after, proxyBeanMethods })),
   );
 }
 
-/** Marks a class whose `@Bean` methods make beans. Configurations are created before other beans. */
-export const Configuration: Stereotype = stereotype('configuration');
+/** Marks a class whose `@Bean` methods create beans. Configurations are created before other beans. */
+export const Configuration: Stereotype<ConfigurationOptions> = stereotype('configuration');
 
 /** Marks a configuration that is read after all of the app's own, so that its conditions see the app's beans. */
-export const AutoConfiguration: Stereotype<AutoConfigurationOrder> = stereotype('auto-configuration');
+export const AutoConfiguration: Stereotype<ConfigurationOptions & AutoConfigurationOrder> =
+  stereotype('auto-configuration');
 
 /**
  * Marks a class that is a bean itself, once an `@Import` names it.

@@ -1,191 +1,188 @@
-import type { DependencyContainer, InjectionToken } from 'tsyringe';
-import { membersOf, type Members } from '../annotations/declarations.js';
+import type { DependencyContainer } from 'tsyringe';
+import { declarationsOfInstance, type Declaration, type Members } from '../annotations/declarations.js';
+import { Dependency, type Injectable } from '../annotations/dependency.js';
 import { promised } from '../awaitable.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
-import { ambiguousBean, asyncBean, contextClosed, emptyBean, missingBean } from '../errors/creation-failures.js';
-import { undefinedType } from '../errors/declaration-failures.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanRegistry } from '../definitions/bean-registry.js';
+import { fieldDependency, methodParameters } from '../definitions/parameters.js';
+import { contextClosed, emptyBean } from '../errors/creation-failures.js';
+import { missingMember } from '../errors/declaration-failures.js';
 import type { Logger } from '../logging/logger.js';
 import type { Logging } from '../logging/logging.js';
 import type { Environment } from '../properties/environment.js';
-import { recordUse, type Blueprint } from './bean-definition.js';
-import type { BeanPostProcessor } from './bean-post-processor.js';
-import { theOne, type BeanRegistry } from './bean-registry.js';
-import { classOf, isBeanType, peek, type BeanType } from './bean-type.js';
-import { blueprintOf } from './blueprints.js';
-import { Creator, type Recipe } from './creator.js';
-import { Dependency, type Injectable, type InjectionPoint } from './dependency.js';
-import { Destroyer } from './destroyer.js';
-import { methodParameters } from './parameters.js';
-import { childContainer, isInTsyringe } from './tsyringe.js';
+import { BeanCreator, type Steps } from './bean-creator.js';
+import { interceptBeanMethod } from './bean-methods.js';
+import { BeanResolver } from './bean-resolver.js';
+import { DependencyGraph } from './dependency-graph.js';
+import { destroySingletons } from './destroy-singletons.js';
+import { lazyProxy } from './lazy-proxy.js';
+import type { BeanPostProcessor } from './lifecycle.js';
+import { ObjectProvider } from './object-provider.js';
+import { Singletons } from './singletons.js';
+import { ignoredCallbackWarnings } from './spring-callbacks.js';
+import { StallDetector } from './stall-detector.js';
 
 type Instance = Record<string | symbol, (...args: unknown[]) => unknown>;
 
-/** Chooses among a context's blueprints, and knows the steps that turn one into a bean. */
+/** Turns definitions into beans. `create` is the life of one bean, from its dependencies to its post-processors. */
 export class BeanFactory {
   postProcessors: readonly BeanPostProcessor[] = [];
-  readonly destroyer = new Destroyer();
-  readonly creator = new Creator((blueprint) => this.create(blueprint));
+  readonly singletons = new Singletons();
+  readonly graph = new DependencyGraph();
+  readonly stalls: StallDetector;
+  readonly creator: BeanCreator;
+  readonly beans: BeanResolver;
+  private readonly logger: Logger;
   /** Two beans may return one object, whose callbacks must run once. */
   private readonly initialized = new WeakSet<object>();
+  /** A prototype is checked for Spring's callbacks only the first time. */
+  private readonly checked = new WeakSet<object>();
   private child: DependencyContainer | undefined;
   private closed = false;
 
   constructor(
-    readonly registry: BeanRegistry,
-    readonly report: ConditionReport,
+    registry: BeanRegistry,
+    report: ConditionReport,
     readonly environment: Environment,
     readonly logging: Logging,
-  ) {}
+  ) {
+    this.logger = logging.logger('haricot');
+    this.stalls = new StallDetector(this.logger);
+    this.creator = new BeanCreator((definition) => this.create(definition), this.singletons, this.graph, this.stalls);
+    this.beans = new BeanResolver(registry, report, this.singletons, this.graph, this.creator);
+  }
 
   get container(): DependencyContainer {
-    return (this.child ??= childContainer(this));
+    return (this.child ??= this.beans.createContainer());
   }
 
-  choose(type: BeanType, point?: InjectionPoint, qualifier?: string): Blueprint {
-    const chosen = this.chooseIfAvailable(type, point, qualifier);
-    if (chosen) return chosen;
-    if (!isBeanType(type)) throw undefinedType(point?.consumer, 'a wanted type');
-    throw missingBean(type, qualifier, point, this.registry, this.report);
-  }
-
-  chooseIfAvailable(type: BeanType, point?: InjectionPoint, qualifier?: string): Blueprint | undefined {
-    let candidates = this.registry.candidates(type, point?.consumer);
-    if (qualifier !== undefined) {
-      candidates = candidates.filter(
-        (bean) => bean.name === qualifier || bean.declaration.qualifiers?.includes(qualifier),
-      );
-    } else if (candidates.length === 0 && isInTsyringe(type)) {
-      return this.external(type, () => this.container.resolve(type as InjectionToken), 'prototype');
-    }
-    const chosen = theOne(candidates);
-    if (!chosen && candidates.length > 0) throw ambiguousBean(type.name, candidates, point);
-    return chosen;
-  }
-
-  chooseNamed(name: string, point?: InjectionPoint): Blueprint {
-    const candidates = this.registry.named(name);
-    if (candidates.length === 0) throw missingBean(undefined, name, point, this.registry, this.report);
-    const chosen = theOne(candidates);
-    if (!chosen) throw ambiguousBean(undefined, candidates, point);
-    return chosen;
-  }
-
-  /** The bean, or a promise of it. */
-  obtain(blueprint: Blueprint, consumer?: Blueprint): unknown {
-    if (consumer) this.destroyer.recordLateUse(consumer, blueprint);
-    return this.creator.obtain(blueprint);
-  }
-
-  obtainNow(blueprint: Blueprint): unknown {
-    const bean = this.obtain(blueprint);
-    if (!(bean instanceof Promise)) return bean;
-    bean.catch(() => {}); // whoever awaits this bean next meets the failure again
-    throw asyncBean(blueprint);
-  }
-
-  /** A blueprint, not registered, for something that the container does not construct. */
-  external(type: BeanType, supply: () => unknown, scope: Blueprint['scope'] = 'singleton'): Blueprint {
-    const { name } = type;
-    const code = typeof type === 'function' ? type : supply;
-    const making = { name, type, label: name, code, owner: undefined, parameters: [], instantiate: supply };
-    return blueprintOf(making, { scope, destroyMethod: false }, false);
-  }
-
-  /** Closes the singletons, also those that are made meanwhile. After that it makes none, as nothing would close it. */
-  async close(logger: Logger): Promise<void> {
+  /** Closes the singletons, also those created meanwhile. After that it creates none, as nothing would close it. */
+  async close(): Promise<void> {
     await this.creator.idle();
-    while (!this.destroyer.isEmpty) {
-      await this.destroyer.destroyAll(logger);
+    while (this.singletons.open.size > 0) {
+      await destroySingletons(this.singletons, this.graph, this.logger);
       await this.creator.idle();
     }
     this.closed = true;
   }
 
-  private *create(blueprint: Blueprint): Recipe {
-    if (this.closed && blueprint.scope === 'singleton') throw contextClosed();
-    const { making, declaration } = blueprint;
-    if (declaration.dependsOn) yield* this.makeFirst(declaration.dependsOn, blueprint);
-    const owner = making.owner && (yield making.owner);
-    const args = this.argumentsAtHand(blueprint) ?? (yield* this.resolveAll(making.parameters, blueprint));
-
-    let bean = making.instantiate(args, owner);
-    if (bean instanceof Promise) bean = yield bean;
-    if (bean === undefined || bean === null) throw emptyBean(blueprint);
-
-    const instance = bean as Instance;
-    const type = classOf(instance);
-    let members = type && membersOf(type);
-    if (members && this.initialized.has(instance)) members = undefined;
-    blueprint.hasCallbacks = !!members || peek(Object(instance) as object, 'afterSingletonsInstantiated') !== undefined;
-    if (members) yield* this.inject(instance, members, blueprint);
-    if (this.postProcessors.length > 0) bean = yield* this.process('Before', bean, blueprint);
-    if (members) yield* this.postConstruct(instance, members);
-    if (blueprint.scope === 'singleton') this.destroyer.register(blueprint, instance);
-    return this.postProcessors.length > 0 ? yield* this.process('After', bean, blueprint) : bean;
-  }
-
-  /** The usual case needs no step: each parameter is the only bean of its type, and that is made already. */
-  private argumentsAtHand(consumer: Blueprint): unknown[] | undefined {
-    const { parameters } = consumer.making;
-    const args = new Array<unknown>(parameters.length);
-    const uses = new Array<Blueprint>(parameters.length);
-    for (let index = 0; index < parameters.length; index++) {
-      const used = this.registry.only(parameters[index] as BeanType);
-      if (used?.singleton === undefined) return undefined;
-      args[index] = used.singleton;
-      uses[index] = used;
+  private *create(definition: BeanDefinition): Steps {
+    if (this.closed && definition.scope === 'singleton') throw contextClosed();
+    for (const other of definition.dependsOn) {
+      const point = { consumer: definition, position: '@DependsOn' };
+      yield typeof other === 'string' ? this.beans.chooseNamed(other, point) : this.beans.choose(other, point);
     }
-    if (consumer.uses) uses.forEach((used) => recordUse(consumer, used));
-    else consumer.uses = uses;
-    return args;
-  }
+    const configuration = definition.configuration && !definition.isStatic ? yield definition.configuration : undefined;
+    const args = yield* this.resolveAll(definition.parameters, definition);
 
-  private *makeFirst(others: readonly (BeanType | string)[], consumer: Blueprint): Recipe<void> {
-    const point = { factory: this, consumer, position: '@DependsOn' };
-    for (const other of others)
-      yield typeof other === 'string' ? this.chooseNamed(other, point) : this.choose(other, point);
-  }
+    const created = yield* awaited(definition.instantiate(args, configuration));
+    if (created === undefined || created === null) throw emptyBean(definition);
+    const instance = created as Instance;
+    const members = this.prepare(Object(instance) as object, definition);
 
-  private *resolveAll(injectables: readonly Injectable[], consumer: Blueprint, member?: string): Recipe<unknown[]> {
-    const values = new Array<unknown>(injectables.length);
-    for (let index = 0; index < values.length; index++) {
-      const wanted = injectables[index]!;
-      const point = { factory: this, consumer, position: member ? `parameter ${index + 1} of ${member}` : index };
-      const isDependency = typeof wanted !== 'function' && wanted instanceof Dependency;
-      values[index] = isDependency ? yield* wanted.resolve(point) : yield this.choose(wanted, point);
+    if (members) yield* this.autowire(instance, members, definition);
+    const bean = yield* this.postProcess('Before', instance, definition);
+    for (const [key, { callback }] of members ?? []) {
+      if (callback === 'post-construct') yield* awaited(promised(instance[key]!()));
     }
-    return values;
+    if (definition.scope === 'singleton') this.singletons.open.set(definition, instance);
+    return yield* this.postProcess('After', bean, definition);
   }
 
-  private *inject(instance: Instance, members: Members, consumer: Blueprint): Recipe<void> {
+  /** Applies what the object's class declares. Returns its decorated members, unless they have been handled before. */
+  private prepare(instance: object, definition: BeanDefinition): Members | undefined {
+    const { order, members } = declarationsOfInstance(instance);
+    if (order !== undefined && definition.order === undefined) this.beans.classOrders.set(definition, order);
+    if (this.initialized.has(instance)) return undefined;
     this.initialized.add(instance);
-    for (const [key, { value }] of members) {
-      if (!value) continue;
-      const wanted = value(Reflect.getMetadata('design:type', instance, key)) as Dependency<never>;
-      instance[key] = yield* wanted.resolve({ factory: this, consumer, position: `field ${String(key)}` });
+
+    if (!this.checked.has(definition)) {
+      for (const warning of ignoredCallbackWarnings(instance, definition)) this.logger.warn(warning);
+      if (definition.scope === 'prototype') this.checked.add(definition);
     }
+    for (const [key, { role, name = String(key) }] of members ?? []) {
+      if (role !== 'bean') continue;
+      const bean = this.beans.registry
+        .declared(name)
+        .find((each) => each.configuration === definition && each.method === key && !each.isStatic);
+      if (bean) interceptBeanMethod(instance, bean, this.creator, this.logger);
+    }
+    return members;
+  }
+
+  /** Sets the `@Value` and `@Autowired` fields, and then calls the `@Autowired` methods. */
+  private *autowire(instance: Instance, members: Members, consumer: BeanDefinition): Steps<void> {
+    const labelOf = (key: string | symbol): string => `${instance.constructor.name}.${String(key)}`;
+    const methods = new Map<string | symbol, Declaration>();
     for (const [key, member] of members) {
-      if (member.callback !== 'autowired') continue;
-      const site = { label: `${instance.constructor.name}.${String(key)}`, code: instance[key]! };
-      const args = yield* this.resolveAll(methodParameters(site, instance, key, member), consumer, String(key));
+      if (!member.value && member.callback !== 'autowired') continue;
+      if (!member.value && !member.field && typeof instance[key] === 'function') {
+        methods.set(key, member);
+        continue;
+      }
+      if (member.expectsField && !(key in instance)) throw missingMember(labelOf(key));
+      const reflected: unknown = Reflect.getMetadata('design:type', instance, key);
+      const wanted =
+        member.value?.(reflected) ?? fieldDependency({ label: labelOf(key), code: consumer.code }, member, reflected);
+      const value = yield* this.resolve(wanted, consumer, `field ${String(key)}`);
+      if (value !== undefined) instance[key] = value as never;
+    }
+    for (const [key, member] of methods) {
+      const parameters = methodParameters({ label: labelOf(key), code: instance[key]! }, instance, key, member);
+      const args = yield* this.resolveAll(parameters, consumer, String(key));
       yield* awaited(promised(instance[key]!(...args)));
     }
   }
 
-  private *postConstruct(instance: Instance, members: Members): Recipe<void> {
-    for (const [key, { callback }] of members) {
-      if (callback === 'post-construct') yield* awaited(promised(instance[key]!()));
-    }
-  }
-
-  private *process(phase: 'Before' | 'After', bean: unknown, { name }: Blueprint): Recipe {
+  private *postProcess(phase: 'Before' | 'After', bean: unknown, { name }: BeanDefinition): Steps {
     for (const processor of this.postProcessors) {
       bean = (yield* awaited(processor[`postProcess${phase}Initialization`]?.(bean, name))) ?? bean;
     }
     return bean;
   }
+
+  private *resolveAll(parameters: readonly Injectable[], consumer: BeanDefinition, method?: string): Steps<unknown[]> {
+    const values: unknown[] = [];
+    for (const wanted of parameters) {
+      const index = values.length;
+      values.push(yield* this.resolve(wanted, consumer, method ? `parameter ${index + 1} of ${method}` : index));
+    }
+    return values;
+  }
+
+  private *resolve(wanted: Injectable, consumer: BeanDefinition, position: number | string): Steps {
+    const { beans } = this;
+    const point = { factory: this, consumer, position };
+    if (!(wanted instanceof Dependency)) return yield beans.choose(wanted, point);
+    const how = wanted.resolve;
+    switch (how.kind) {
+      case 'required':
+        return yield beans.choose(how.type, point, how.qualifier);
+      case 'optional': {
+        const definition = beans.chooseIfAvailable(how.type, point, how.qualifier);
+        return definition && (yield definition);
+      }
+      case 'list': {
+        const list = new Map<BeanDefinition, unknown>();
+        for (const definition of beans.candidates(how.type, consumer)) list.set(definition, yield definition);
+        return beans.inOrder(list);
+      }
+      case 'provider':
+        return new ObjectProvider(how.type, beans, point);
+      case 'lazy': {
+        const definition = beans.choose(how.type(), point);
+        // Its first use may be in a `@PreDestroy` method, when the order of closing is already fixed.
+        this.graph.addLateUse(consumer, definition);
+        return lazyProxy(definition.type, () => beans.obtainNow(definition) as object);
+      }
+      case 'computed':
+        if (how.after) for (const definition of beans.registry.declared(how.after)) yield definition;
+        return how.compute(point);
+    }
+  }
 }
 
-function* awaited(result: unknown): Recipe {
+function* awaited(result: unknown): Steps {
   return result instanceof Promise ? yield result : result;
 }

@@ -1,5 +1,5 @@
 import type { AnyMethod } from '../annotations/decorator.js';
-import type { BeanType } from './bean-type.js';
+import type { BeanType } from '../annotations/bean-type.js';
 
 /** An object that passes every use on to the bean that `find` returns, and calls `find` at the first. */
 export function lazyProxy<T extends object>(type: BeanType, find: () => T): T {
@@ -9,7 +9,7 @@ export function lazyProxy<T extends object>(type: BeanType, find: () => T): T {
   const shape = (typeof type === 'function' ? Object.create(type.prototype as object) : () => {}) as T;
   return new Proxy(shape, {
     get(_, key) {
-      // Returning the proxy from an async function probes it, which is no use of the bean.
+      // Returning the proxy from an async function probes it, which is not a use of the bean.
       if (key === 'then' && !found) return undefined;
       const value: unknown = Reflect.get(bean(), key);
       return typeof value === 'function' && key !== 'constructor' && !Object.hasOwn(bean(), key)

@@ -1,53 +1,58 @@
-import type { BeanDefinition, Blueprint } from './bean-definition.js';
-import { theOne } from './bean-registry.js';
-import type { BeanType } from './bean-type.js';
-import type { InjectionPoint } from './dependency.js';
+import type { BeanType } from '../annotations/bean-type.js';
+import { Dependency } from '../annotations/dependency.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import { theOne } from '../definitions/bean-registry.js';
+import type { Requester } from '../errors/creation-failures.js';
+import type { BeanResolver } from './bean-resolver.js';
+
+/** Injects an `ObjectProvider`, which creates nothing until it is asked. */
+export function providerOf<T>(type: BeanType<T>): Dependency<ObjectProvider<T>> {
+  return new Dependency([type], { kind: 'provider', type });
+}
 
 /** Finds beans of one type when it is asked, so that they may be missing, several, or made later. */
 export class ObjectProvider<T> {
   readonly #type: BeanType<T>;
-  readonly #point: InjectionPoint;
+  readonly #beans: BeanResolver;
+  readonly #point: Requester;
 
   /** @internal */
-  constructor(type: BeanType<T>, point: InjectionPoint) {
+  constructor(type: BeanType<T>, beans: BeanResolver, point: Requester) {
+    this.#beans = beans;
     this.#type = type;
     this.#point = point;
   }
 
-  /** The candidates, by `@Order`. Reading this makes none of them. */
+  /** The candidates, by `@Order`. Reading this creates none of them. */
   get definitions(): readonly BeanDefinition[] {
-    return this.#candidates();
+    return this.#beans.candidates(this.#type, this.#point.consumer);
   }
 
   /** The only bean, else the primary one. Fails if there is none, or no way to choose. */
   async getObject(): Promise<T> {
-    return this.#obtain(this.#point.factory.choose(this.#type, this.#point));
+    return this.#obtain(this.#beans.choose(this.#type, this.#point));
   }
 
   /** As `getObject`, but `undefined` where there is none. */
   async getIfAvailable(): Promise<T | undefined> {
-    const blueprint = this.#point.factory.chooseIfAvailable(this.#type, this.#point);
-    return blueprint && this.#obtain(blueprint);
+    const definition = this.#beans.chooseIfAvailable(this.#type, this.#point);
+    return definition && this.#obtain(definition);
   }
 
   /** As `getIfAvailable`, but also `undefined` where there is no way to choose. */
   async getIfUnique(): Promise<T | undefined> {
-    const blueprint = theOne(this.#candidates());
-    return blueprint && this.#obtain(blueprint);
+    const definition = theOne(this.definitions);
+    return definition && this.#obtain(definition);
   }
 
-  /** Every bean, in the order of `definitions`. */
+  /** Every bean, by `@Order`. Once this has resolved, `definitions` has the same order. */
   async getAll(): Promise<T[]> {
-    const beans: T[] = [];
-    for (const blueprint of this.#candidates()) beans.push(await this.#obtain(blueprint));
-    return beans;
+    const beans = new Map<BeanDefinition, T>();
+    for (const definition of this.definitions) beans.set(definition, await this.#obtain(definition));
+    return this.#beans.inOrder(beans);
   }
 
-  #candidates(): readonly Blueprint[] {
-    return this.#point.factory.registry.candidates(this.#type, this.#point.consumer);
-  }
-
-  #obtain(blueprint: Blueprint): T | Promise<T> {
-    return this.#point.factory.obtain(blueprint, this.#point.consumer) as T | Promise<T>;
+  #obtain(definition: BeanDefinition): T | Promise<T> {
+    return this.#beans.obtain(definition, this.#point.consumer) as T | Promise<T>;
   }
 }

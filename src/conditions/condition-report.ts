@@ -1,4 +1,4 @@
-import type { BeanDefinition } from '../beans/bean-definition.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ConditionOutcome } from './condition.js';
 
 /** What became of a class or a `@Bean` method that has conditions, or that was skipped with its class. */
@@ -9,7 +9,7 @@ export interface ConditionEvaluation {
   readonly reason: string;
   /** What would have let it in, where its condition knows. */
   readonly fix?: string;
-  /** The answers of its own conditions, up to the first that did not match. */
+  /** The outcomes of its own conditions, up to the first that did not match. */
   readonly outcomes: readonly ConditionOutcome[];
   /** @internal The configuration that it was skipped with. */
   readonly skippedWith?: BeanDefinition;

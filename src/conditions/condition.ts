@@ -1,11 +1,11 @@
 import { annotation, type BeanAnnotation } from '../annotations/decorator.js';
-import type { BeanDefinition, Blueprint } from '../beans/bean-definition.js';
-import type { BeanType } from '../beans/bean-type.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanType } from '../annotations/bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { describeSite } from '../errors/source-location.js';
 import type { Environment } from '../properties/environment.js';
 
-/** What a condition may ask. No bean has been made yet. */
+/** What a condition may ask. No bean has been created yet. */
 export interface ConditionContext {
   readonly environment: Environment;
   /** The class or `@Bean` method that the condition is on. */
@@ -18,7 +18,7 @@ export interface ConditionContext {
   readonly isInstalled: (packageName: string) => boolean;
 }
 
-/** A condition's answer. */
+/** A condition's result. */
 export interface ConditionOutcome {
   readonly match: boolean;
   /** What it found, such as `the property cache.enabled is not set`. */
@@ -47,12 +47,12 @@ export function Conditional(condition: Condition): ConditionAnnotation {
   return Object.assign(decorator, { condition });
 }
 
-/** Asks a condition. A promise or a bare boolean must not be taken for an answer. */
+/** Evaluates a condition. A promise or a bare boolean must not be mistaken for a match. */
 export function outcomeOf(condition: Condition, context: ConditionContext): ConditionOutcome {
   const outcome = condition(context) as ConditionOutcome | undefined;
   if (typeof outcome?.match === 'boolean' && typeof outcome.reason === 'string') return outcome;
   throw new HaricotError('INVALID_DECLARATION', `a condition on ${context.subject.label} gave no outcome`, {
-    details: [['Declared at', describeSite(context.subject as Blueprint)]],
+    details: [['Declared at', describeSite(context.subject)]],
     action: "Return { match: true, reason: 'what was found' } from it. A condition cannot be async.",
   });
 }

@@ -28,7 +28,7 @@ export function ConditionalOnNone(...conditions: Conditions): ConditionAnnotatio
   );
 }
 
-/** Asks the conditions in turn, up to the first whose answer is `decisive`. */
+/** Asks the conditions in turn, up to the first whose outcome is `decisive`. */
 function nested(
   decorator: string,
   annotations: Conditions,

@@ -1,7 +1,7 @@
 import { isAppliedToMember, type BeanAnnotation, type MethodAnnotation } from '../annotations/decorator.js';
-import type { BeanDefinition, Blueprint } from '../beans/bean-definition.js';
-import { theOne } from '../beans/bean-registry.js';
-import { isBeanType, type BeanType } from '../beans/bean-type.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import { theOne } from '../definitions/bean-registry.js';
+import { isBeanType, type BeanType } from '../annotations/bean-type.js';
 import { undefinedType } from '../errors/declaration-failures.js';
 import {
   Conditional,
@@ -16,7 +16,7 @@ type Wanted = BeanType | string;
 
 function search(context: ConditionContext, wanted: Wanted): ConditionOutcome & { beans: readonly BeanDefinition[] } {
   const byName = typeof wanted === 'string';
-  if (!byName && !isBeanType(wanted)) throw undefinedType(context.subject as Blueprint, 'a type in a condition');
+  if (!byName && !isBeanType(wanted)) throw undefinedType(context.subject, 'a type in a condition');
   const beans = byName ? context.beansNamed(wanted) : context.beansOfType(wanted);
   const kind = byName ? `named "${wanted}"` : `of type ${wanted.name}`;
   const labels = beans.map((bean) => bean.label).join(', ');

@@ -1,135 +1,129 @@
-import type { Blueprint } from '../beans/bean-definition.js';
-import { BeanRegistry } from '../beans/bean-registry.js';
+import type { BeanType } from '../annotations/bean-type.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanRegistry } from '../definitions/bean-registry.js';
+import type { Candidate } from '../definitions/read-candidates.js';
 import type { ConditionEvaluation } from './condition-report.js';
 import { outcomeOf, type Condition, type ConditionContext, type ConditionOutcome } from './condition.js';
 
-/** A class or a `@Bean` method that may become a bean. */
-export interface Candidate {
-  readonly blueprint: Blueprint;
-  readonly conditions: readonly Condition[] | undefined;
-  /** The class that declares it, or the classes that import it, of which one must count. None for a root. */
-  parents: Candidate[] | undefined;
-  /** Its place among the `@Bean` methods of its class, from 1; 0 for a class. */
-  readonly position: number;
-  state: 'open' | 'deciding' | 'included' | 'skipped';
-  evaluation: ConditionEvaluation | undefined;
+interface Decision {
+  readonly included: boolean;
+  /** Missing where there was nothing to evaluate. */
+  readonly evaluation?: ConditionEvaluation;
 }
 
 /**
  * Decides a group of candidates that can see each other. A condition that asks for beans has the candidates for them
  * decided first, so the result does not depend on the order of imports. Where conditions ask for each other, as two
- * fallbacks of one type do, the candidate that is first by class name and position is decided first.
+ * fallbacks of one type do, the candidate that is first by class name and position wins.
  */
 export class Selection {
-  private index: { registry: BeanRegistry; candidates: Map<Blueprint, Candidate> } | undefined;
+  private readonly decisions = new Map<Candidate, Decision>();
+  private readonly deciding = new Set<Candidate>();
 
   constructor(
     private readonly candidates: readonly Candidate[],
-    private readonly earlier: BeanRegistry,
-    private readonly surroundings: Pick<ConditionContext, 'environment' | 'isInstalled'>,
+    private readonly registry: BeanRegistry,
+    private readonly context: Pick<ConditionContext, 'environment' | 'isInstalled'>,
+    private readonly conditionsOf: (candidate: Candidate) => readonly Condition[],
   ) {}
 
-  decideAll(): void {
-    this.includeUnconditional();
-    const conditional = this.candidates.filter((candidate) => candidate.conditions);
-    for (const candidate of conditional.sort(lastFirst)) this.decide(candidate);
-    for (const candidate of this.candidates) if (this.decide(candidate) === undefined) skipWithParent(candidate);
+  decideAll(): [Candidate, Decision][] {
+    const conditional = new Set(this.candidates.filter((candidate) => this.conditionsOf(candidate).length > 0));
+    this.includeReachable(this.candidates.filter((candidate) => !conditional.has(candidate)));
+    for (const candidate of [...[...conditional].sort(lastFirst), ...this.candidates]) this.isIncluded(candidate);
+    // What is still undecided is imported only by classes that import each other.
+    return this.candidates.map((each) => [each, this.decisions.get(each) ?? this.skipWithParent(each)]);
   }
 
   /**
-   * Importers come after their imports, so going backwards settles a long chain of them without recursion.
-   * Only classes that import each other leave something for a second round.
+   * Includes what no condition stands in the way of. Importers come after their imports, so going backwards settles a
+   * long chain without recursion. Only classes that import each other, and `@Bean` methods, need another round.
    */
-  private includeUnconditional(): void {
-    let open = this.candidates.toReversed();
-    for (let before = Infinity; open.length < before;) {
-      before = open.length;
-      open = open.filter((candidate) => {
-        if (candidate.conditions) return false;
-        const reached = candidate.parents?.some((parent) => parent.state === 'included') ?? true;
-        if (reached) candidate.state = 'included';
-        return !reached;
-      });
+  private includeReachable(unconditional: readonly Candidate[]): void {
+    for (let before = -1; this.decisions.size > before;) {
+      before = this.decisions.size;
+      for (const candidate of unconditional.toReversed()) {
+        const reached = candidate.parents.some((parent) => !parent || this.decisions.has(parent));
+        if (reached) this.decisions.set(candidate, { included: true });
+      }
     }
   }
 
-  /** `undefined` while the answer waits on a decision that is under way: nothing counts against itself. */
-  private decide(candidate: Candidate): boolean | undefined {
-    if (candidate.state !== 'open') return candidate.state === 'deciding' ? undefined : candidate.state === 'included';
-    candidate.state = 'deciding';
-    const reached = this.isReached(candidate);
-    if (reached === undefined) candidate.state = 'open';
-    else if (!reached) skipWithParent(candidate);
-    else candidate.state = !candidate.conditions || this.evaluate(candidate) ? 'included' : 'skipped';
-    return reached && candidate.state === 'included';
-  }
-
-  private isReached({ parents }: Candidate): boolean | undefined {
-    if (!parents) return true;
-    let reached: boolean | undefined = false;
-    for (const parent of parents.length > 1 ? parents.toSorted(lastFirst) : parents) {
-      const decision = this.decide(parent);
-      if (decision) return true;
-      if (decision === undefined) reached = undefined;
+  /** `undefined` while the result depends on a decision that is in progress: nothing counts against itself. */
+  private isIncluded(candidate: Candidate): boolean | undefined {
+    if (!this.decisions.has(candidate) && !this.deciding.has(candidate)) {
+      this.deciding.add(candidate);
+      const reached = this.hasIncludedParent(candidate);
+      if (reached !== undefined)
+        this.decisions.set(candidate, reached ? this.evaluate(candidate) : this.skipWithParent(candidate));
+      this.deciding.delete(candidate);
     }
-    return reached;
+    return this.decisions.get(candidate)?.included;
   }
 
-  private evaluate(candidate: Candidate): boolean {
-    const context: ConditionContext = {
-      environment: this.surroundings.environment,
-      isInstalled: this.surroundings.isInstalled,
-      subject: candidate.blueprint,
-      beansOfType: (type) => this.find((registry) => registry.ofType(type)),
-      beansNamed: (name) => this.find((registry) => registry.named(name)),
-    };
+  private hasIncludedParent({ parents }: Candidate): boolean | undefined {
+    if (!parents.every((parent) => parent !== undefined)) return true;
+    let result: boolean | undefined = false;
+    for (const parent of parents.toSorted(lastFirst)) {
+      const included = this.isIncluded(parent);
+      if (included) return true;
+      if (included === undefined) result = undefined;
+    }
+    return result;
+  }
+
+  /** Evaluates the conditions from the top down, up to the first that does not match. */
+  private evaluate(candidate: Candidate): Decision {
+    const { definition } = candidate;
+    const find = (wanted: BeanType | string): BeanDefinition[] => this.find(wanted);
+    const context = { ...this.context, subject: definition, beansOfType: find, beansNamed: find };
     const outcomes: ConditionOutcome[] = [];
-    const included = candidate.conditions!.every((condition) => {
-      outcomes.push(outcomeOf(condition, context));
-      return outcomes.at(-1)!.match;
-    });
-    const reason = (included ? outcomes : outcomes.slice(-1)).map((outcome) => outcome.reason).join('; ');
-    const fix = included ? undefined : outcomes.at(-1)!.fix;
-    candidate.evaluation = { definition: candidate.blueprint, included, reason, fix, outcomes };
-    return included;
+    for (const condition of this.conditionsOf(candidate)) {
+      const outcome = outcomeOf(condition, context);
+      outcomes.push(outcome);
+      const { match, reason, fix } = outcome;
+      if (!match) return { included: false, evaluation: { definition, included: false, reason, fix, outcomes } };
+    }
+    if (outcomes.length === 0) return { included: true };
+    const reason = outcomes.map((outcome) => outcome.reason).join('; ');
+    return { included: true, evaluation: { definition, included: true, reason, outcomes } };
   }
 
-  private find(search: (registry: BeanRegistry) => readonly Blueprint[]): Blueprint[] {
-    if (!this.index) {
-      const candidates = new Map(this.candidates.map((candidate) => [candidate.blueprint, candidate]));
-      this.index = { registry: new BeanRegistry(), candidates };
-      for (const blueprint of candidates.keys()) this.index.registry.add(blueprint);
-    }
-    const { registry, candidates } = this.index;
-    const peers = search(registry).map((blueprint) => candidates.get(blueprint)!);
-    const included = peers.sort(lastFirst).filter((peer) => this.decide(peer));
-    return [...search(this.earlier), ...included.reverse().map((peer) => peer.blueprint)];
+  /** The beans that a condition sees: those registered earlier, and those of this group that are included. */
+  private find(wanted: BeanType | string): BeanDefinition[] {
+    const peers = this.candidates
+      .filter(({ definition }) =>
+        typeof wanted === 'string' ? definition.name === wanted : definition.types.includes(wanted),
+      )
+      .sort(lastFirst)
+      .filter((peer) => this.isIncluded(peer));
+    if (peers.length > 0) return [...this.registry.declared(wanted), ...peers.reverse().map((peer) => peer.definition)];
+    // An imported class that is also registered in tsyringe must not count against itself.
+    const isImported = ({ code }: BeanDefinition): boolean => this.candidates.some(({ source }) => source === code);
+    return this.registry.find(wanted).filter((definition) => !isImported(definition));
+  }
+
+  private skipWithParent({ definition, parents }: Candidate): Decision {
+    const causes = parents.map((parent) => parent && this.decisions.get(parent)?.evaluation);
+    const cause = causes.find((evaluation) => evaluation?.included === false);
+    const reason = cause?.reason ?? 'what imports it was skipped';
+    const skippedWith = cause?.skippedWith ?? cause?.definition ?? parents[0]!.definition;
+    return {
+      included: false,
+      evaluation: { definition, included: false, reason, fix: cause?.fix, outcomes: [], skippedWith },
+    };
   }
 }
 
-/** Of candidates that ask for each other, the one that is asked last is the first to answer. */
+/** Of candidates that ask for each other, the one that is asked last is decided first, so it must be the winner. */
 function lastFirst(a: Candidate, b: Candidate): number {
-  const className = (candidate: Candidate): string =>
-    (candidate.position > 0 ? candidate.parents![0]! : candidate).blueprint.label;
+  const className = ({ definition }: Candidate): string => (definition.configuration ?? definition).label;
   const compare = (x: string, y: string): number => (x < y ? 1 : x > y ? -1 : 0);
   return (
     compare(className(a), className(b)) ||
     b.position - a.position ||
-    compare(a.blueprint.name, b.blueprint.name) ||
-    // Namesakes from two files differ only in their source.
-    compare(String(a.blueprint.code), String(b.blueprint.code))
+    compare(a.definition.name, b.definition.name) ||
+    // Break ties between classes of the same name by their source text.
+    compare(String(a.definition.code), String(b.definition.code))
   );
-}
-
-function skipWithParent(candidate: Candidate): void {
-  const cause = candidate.parents?.find((parent) => parent.evaluation?.included === false)?.evaluation;
-  candidate.state = 'skipped';
-  candidate.evaluation = {
-    definition: candidate.blueprint,
-    included: false,
-    reason: cause?.reason ?? 'what imports it was skipped',
-    fix: cause?.fix,
-    outcomes: [],
-    skippedWith: cause?.skippedWith ?? cause?.definition ?? candidate.parents![0]!.blueprint,
-  };
 }

@@ -1,34 +1,36 @@
 import type { DependencyContainer } from 'tsyringe';
 import { promised } from '../awaitable.js';
-import type { BeanDefinition, Blueprint } from '../beans/bean-definition.js';
+import { defineBean } from '../annotations/bean.js';
+import { classOf, token, type BeanType } from '../annotations/bean-type.js';
 import { BeanFactory } from '../beans/bean-factory.js';
-import { BeanPostProcessor } from '../beans/bean-post-processor.js';
-import { BeanRegistry } from '../beans/bean-registry.js';
-import { classOf, token, type BeanType } from '../beans/bean-type.js';
+import type { BeanResolver } from '../beans/bean-resolver.js';
+import { BeanPostProcessor, Lifecycle, type SmartInitializingSingleton } from '../beans/lifecycle.js';
 import { ObjectProvider } from '../beans/object-provider.js';
+import { selectBeans, type SelectionRules } from '../conditions/select-beans.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import { objectDefinition } from '../definitions/read-definition.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
 import { contextClosed } from '../errors/creation-failures.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Logger } from '../logging/logger.js';
 import type { Logging } from '../logging/logging.js';
 import { Environment } from '../properties/environment.js';
-import { defineBean } from './define-bean.js';
-import { DefinitionReader, type ReadingRules } from './definition-reader.js';
 import { ApplicationEventPublisher, ApplicationReadyEvent, ContextClosedEvent, EventMulticaster } from './events.js';
-import { Lifecycle, type SmartInitializingSingleton } from './lifecycle.js';
-import type { Source } from './source.js';
+import type { Source } from '../annotations/source.js';
 
 /** A running app: its beans, and why it has them. `run` resolves to it, and it is a bean itself. */
 export class ApplicationContext {
   readonly environment: Environment;
-  /** Every decision that a condition made, with its reason. */
+  /** Every decision of a condition, with its reason. */
   readonly conditions: ConditionReport;
   readonly #factory: BeanFactory;
+  readonly #beans: BeanResolver;
   readonly #logger: Logger;
   readonly #events = new EventMulticaster();
+  /** Request handlers call `getBean` too, so a repeated look-up skips the choice among candidates. */
   readonly #singletonsByType = new Map<BeanType, unknown>();
   readonly #running: Lifecycle[] = [];
-  #state: 'making beans' | 'open' | 'closed' = 'making beans';
+  #state: 'creating beans' | 'open' | 'closed' = 'creating beans';
   /** Two beans may expose one object, which must be called back once. */
   readonly #calledBack = new Set<object>();
   #startUp: 'under way' | 'cancelled' | 'over' = 'under way';
@@ -37,19 +39,24 @@ export class ApplicationContext {
   /** Resolves once the context has closed, whoever closed it. */
   readonly closed = new Promise<void>((resolve) => (this.#onClosed = resolve));
 
-  /** @internal Reads the definitions. No bean is made before `refresh`. */
-  constructor(sources: readonly Source[], environment: Environment, logging: Logging, rules: ReadingRules) {
+  /** @internal Reads the definitions. No bean is created before `refresh`. */
+  constructor(sources: readonly Source[], environment: Environment, logging: Logging, rules: SelectionRules) {
     const builtIn = (type: BeanType, name: string, bean: unknown): Source =>
       defineBean(type, () => bean, { name, destroyMethod: false });
-    const registry = new BeanRegistry();
+    const { registry, report } = selectBeans(
+      [
+        builtIn(ApplicationContext, 'applicationContext', this),
+        builtIn(Environment, 'environment', environment),
+        builtIn(ApplicationEventPublisher, 'applicationEventPublisher', this.#events),
+        ...sources,
+      ],
+      environment,
+      rules,
+    );
     this.environment = environment;
-    this.conditions = new DefinitionReader(registry, environment, rules).read([
-      builtIn(ApplicationContext, 'applicationContext', this),
-      builtIn(Environment, 'environment', environment),
-      builtIn(ApplicationEventPublisher, 'applicationEventPublisher', this.#events),
-      ...sources,
-    ]);
-    this.#factory = new BeanFactory(registry, this.conditions, environment, logging);
+    this.conditions = report;
+    this.#factory = new BeanFactory(registry, report, environment, logging);
+    this.#beans = this.#factory.beans;
     this.#logger = logging.logger('haricot');
   }
 
@@ -65,64 +72,63 @@ export class ApplicationContext {
 
   /**
    * The only bean of a type, else the primary one; or the one with this name or qualifier.
-   * A lazy or prototype bean whose making is async needs `resolveBean`.
+   * A lazy or prototype bean whose creation is async needs `resolveBean`.
    */
   getBean<T>(type: BeanType<T>, qualifier?: string): T;
   getBean(name: string): unknown;
   getBean(wanted: BeanType | string, qualifier?: string): unknown {
     const known = qualifier === undefined ? this.#singletonsByType.get(wanted as BeanType) : undefined;
     if (known !== undefined) return known;
-    const blueprint = this.#choose(wanted, qualifier);
-    const bean = this.#factory.obtainNow(blueprint);
-    // While beans are being made, a look-up must reach the factory, which notes who uses whom.
-    if (this.#state === 'open' && blueprint.scope === 'singleton' && qualifier === undefined) {
+    const definition = this.#choose(wanted, qualifier);
+    const bean = this.#beans.obtainNow(definition);
+    // While beans are being created, a look-up must reach the factory, which notes who uses whom.
+    if (this.#state === 'open' && definition.scope === 'singleton' && qualifier === undefined) {
       this.#singletonsByType.set(wanted as BeanType, bean);
     }
     return bean;
   }
 
-  /** As `getBean`, and waits if the bean must be made first. */
+  /** As `getBean`, and waits if the bean must be created first. */
   resolveBean<T>(type: BeanType<T>, qualifier?: string): Promise<T>;
   resolveBean(name: string): Promise<unknown>;
   async resolveBean(wanted: BeanType | string, qualifier?: string): Promise<unknown> {
-    return await this.#factory.obtain(this.#choose(wanted, qualifier));
+    return await this.#beans.obtain(this.#choose(wanted, qualifier));
   }
 
   /** For a type of which there may be no bean, or several. */
   getBeanProvider<T>(type: BeanType<T>): ObjectProvider<T> {
-    return new ObjectProvider(type, { factory: this.#factory, consumer: undefined, position: 'getBeanProvider' });
+    return new ObjectProvider(type, this.#beans, { consumer: undefined, position: 'getBeanProvider' });
   }
 
   /** Whether there is a bean of this name or type. */
   containsBean(wanted: BeanType | string): boolean {
-    const { registry } = this.#factory;
-    return (typeof wanted === 'string' ? registry.named(wanted) : registry.ofType(wanted)).length > 0;
+    return this.#beans.registry.find(wanted).length > 0;
   }
 
-  /** Every bean, made or not, in the order of declaration. */
+  /** Every bean, created or not, in the order of declaration. */
   get beanDefinitions(): readonly BeanDefinition[] {
-    return this.#factory.registry.all;
+    return this.#beans.registry.all;
   }
 
-  /** The singleton of a definition, if it has been made. This never makes one. */
+  /** The singleton of a definition, if it has been created. This never creates one. */
   getSingleton(definition: BeanDefinition): unknown {
-    return (definition as Blueprint).singleton;
+    return this.#factory.singletons.get(definition);
   }
 
   /** @internal The beans that a bean was given, or has asked a provider for. */
-  usesOf(blueprint: Blueprint): Blueprint[] {
-    return [...(blueprint.uses ?? []), ...(this.#factory.destroyer.lateUses.get(blueprint) ?? [])];
+  usesOf(definition: BeanDefinition): BeanDefinition[] {
+    return this.#factory.graph.usesOf(definition);
   }
 
   /**
-   * Gives an object that is no bean a bean's lifecycle: `@Autowired` methods, post-processors, `@PostConstruct`,
-   * `afterSingletonsInstantiated` and `@PreDestroy`. Resolves to the object, or to what a post-processor made of it.
+   * Gives an object that is not a bean a bean's lifecycle: `@Autowired` members, post-processors, `@PostConstruct`,
+   * `afterSingletonsInstantiated` and `@PreDestroy`. Resolves to the object, or to a post-processor's replacement for it.
    */
   async initializeBean<T extends object>(object: T): Promise<T> {
-    if (this.#factory.destroyer.manages(object)) return object;
-    const blueprint = this.#factory.external(classOf(object) ?? token('object'), () => object);
-    const bean = (await this.#factory.obtain(blueprint)) as T;
-    if (this.#state === 'open') await this.#announce(blueprint);
+    if (this.#factory.singletons.manages(object)) return object;
+    const definition = objectDefinition(classOf(object) ?? token('object'), object);
+    const bean = (await this.#beans.obtain(definition)) as T;
+    if (this.#state === 'open') await this.#announce(definition);
     return bean;
   }
 
@@ -147,30 +153,26 @@ export class ApplicationContext {
     return this.close();
   }
 
-  /** @internal Makes the singletons: post-processors, then configurations, then the rest. */
+  /** @internal Creates the singletons: post-processors, then configurations, then the rest. */
   async refresh(): Promise<void> {
-    const { registry, creator } = this.#factory;
-    const eager = registry.all.filter((bean) => bean.scope === 'singleton' && !bean.lazy);
-    await creator.batch(async () => {
-      this.#factory.postProcessors = await this.getBeanProvider(BeanPostProcessor).getAll();
-      for (const isConfiguration of [true, false]) {
-        for (const blueprint of eager) {
-          const bean = blueprint.isConfiguration === isConfiguration && creator.obtain(blueprint);
-          if (bean instanceof Promise) await bean;
-          this.#assertNotCancelled();
-        }
+    const eager = this.beanDefinitions.filter((bean) => bean.scope === 'singleton' && !bean.lazy);
+    this.#factory.postProcessors = await this.getBeanProvider(BeanPostProcessor).getAll();
+    await this.#factory.creator.tracking(async () => {
+      for (const definition of eager.sort((a, b) => Number(b.isConfiguration) - Number(a.isConfiguration))) {
+        const bean = this.#beans.obtain(definition);
+        if (bean instanceof Promise) await bean;
+        this.#assertNotCancelled();
       }
     });
 
-    const announced = new Set<Blueprint>();
-    // This also reaches the singletons that a callback makes on the way.
-    for (const blueprint of creator.singletons) {
-      if (blueprint.lazy) announced.add(blueprint);
-      const callback = this.#announce(blueprint);
+    // This also reaches the singletons that a callback creates on the way.
+    const { created } = this.#factory.singletons;
+    for (const definition of created) {
+      const callback = this.#announce(definition);
       if (callback instanceof Promise) await callback;
     }
-    for (const blueprint of registry.all) {
-      if (blueprint.lazy && !announced.has(blueprint)) this.#events.subscribe(blueprint, this.#factory);
+    for (const definition of this.beanDefinitions) {
+      if (definition.lazy && !created.has(definition)) this.#events.subscribe(definition, this.#beans);
     }
     this.#state = 'open';
     await this.#events.deliverEarlyEvents();
@@ -180,11 +182,14 @@ export class ApplicationContext {
   async start(): Promise<void> {
     for (const bean of new Set(await this.getBeanProvider(Lifecycle).getAll())) {
       this.#assertNotCancelled();
-      await bean.start();
+      const definition = this.#beans.candidates(Lifecycle).find((each) => this.getSingleton(each) === bean);
+      const started = Promise.resolve(bean.start());
+      await (definition ? this.#factory.stalls.watch(started, definition) : started);
       this.#running.push(bean);
     }
     this.#assertNotCancelled();
     this.#startUp = 'over';
+    this.#factory.stalls.stop();
     this.#factory.logging.startupWarnings = undefined;
     await this.#events.publishEvent(new ApplicationReadyEvent());
   }
@@ -196,20 +201,20 @@ export class ApplicationContext {
     });
   }
 
-  #announce(blueprint: Blueprint): unknown {
-    if (!blueprint.hasCallbacks) return undefined;
-    this.#events.subscribe(blueprint, this.#factory);
-    const bean = blueprint.instance as Partial<SmartInitializingSingleton>;
+  #announce(definition: BeanDefinition): unknown {
+    this.#events.subscribe(definition, this.#beans);
+    const bean = Object(this.#factory.singletons.instanceOf(definition)) as Partial<SmartInitializingSingleton>;
     if (!bean.afterSingletonsInstantiated || this.#calledBack.has(bean)) return undefined;
     this.#calledBack.add(bean);
-    return promised(bean.afterSingletonsInstantiated());
+    const result = promised(bean.afterSingletonsInstantiated());
+    return result instanceof Promise && this.#factory.stalls.watch(result, definition);
   }
 
-  #choose(wanted: BeanType | string, qualifier: string | undefined): Blueprint {
+  #choose(wanted: BeanType | string, qualifier: string | undefined): BeanDefinition {
     if (this.#state === 'closed') throw contextClosed();
     return typeof wanted === 'string'
-      ? this.#factory.chooseNamed(wanted)
-      : this.#factory.choose(wanted, undefined, qualifier);
+      ? this.#beans.chooseNamed(wanted)
+      : this.#beans.choose(wanted, undefined, qualifier);
   }
 
   async #close(): Promise<void> {
@@ -222,7 +227,7 @@ export class ApplicationContext {
     };
     await attempt('A listener', () => this.#events.publishEvent(new ContextClosedEvent()));
     for (const bean of this.#running.toReversed()) await attempt(`${bean.constructor.name}.stop`, () => bean.stop());
-    await this.#factory.close(this.#logger);
+    await this.#factory.close();
     this.#state = 'closed';
     this.#singletonsByType.clear();
     this.#onClosed();

@@ -8,7 +8,7 @@ import { findPackage, readManifest } from '../packages/installed-packages.js';
 import type { Environment } from '../properties/environment.js';
 import { convert } from '../properties/property-type.js';
 import { assertOneCopy } from './installed-copies.js';
-import { Starter } from './source.js';
+import { Starter } from '../annotations/source.js';
 
 const SWITCH = 'autoconfigure.discover-starters';
 
@@ -69,7 +69,7 @@ async function loadStarter(name: string, folder: string, path: unknown): Promise
     },
   )) as { default?: { default?: unknown } };
 
-  // A starter that was made by another copy of Haricot fails the check below, with the wrong advice.
+  // A starter that was created by another copy of Haricot fails the check below, with the wrong advice.
   assertOneCopy();
   // TypeScript's CommonJS output puts a default export one level down.
   const exported = module.default?.default ?? module.default;

@@ -1,8 +1,8 @@
 import { membersOf } from '../annotations/declarations.js';
 import { andThen, promised, type Awaitable } from '../awaitable.js';
-import { byOrder, type Blueprint } from '../beans/bean-definition.js';
-import type { BeanFactory } from '../beans/bean-factory.js';
-import { classOf, type Class } from '../beans/bean-type.js';
+import { byOrder, type BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanResolver } from '../beans/bean-resolver.js';
+import { classOf, type Class } from '../annotations/bean-type.js';
 import { undefinedType } from '../errors/declaration-failures.js';
 
 /** Sends an event, which is any object, to the `@EventListener` methods for its class. Every context has this bean. */
@@ -11,7 +11,7 @@ export abstract class ApplicationEventPublisher {
   abstract publishEvent(event: object): Awaitable<void>;
 }
 
-/** Published when every singleton is made and every `Lifecycle` bean has started. */
+/** Published when every singleton is created and every `Lifecycle` bean has started. */
 export class ApplicationReadyEvent {}
 
 /** Published when the context begins to close, while every bean is still open. */
@@ -28,7 +28,7 @@ interface Listener {
 
 export class EventMulticaster extends ApplicationEventPublisher {
   private listeners: Listener[] = [];
-  /** What was published before the listeners were all made. */
+  /** What was published before the listeners were all created. */
   private early: object[] | undefined = [];
 
   publishEvent(event: object): Awaitable<void> {
@@ -36,17 +36,18 @@ export class EventMulticaster extends ApplicationEventPublisher {
     this.early.push(event);
   }
 
-  /** Subscribes the listener methods of a singleton. A lazy one is made at its first event. */
-  subscribe(blueprint: Blueprint, factory: BeanFactory): void {
-    const made = blueprint.instance;
-    const type = made ? classOf(made) : typeof blueprint.type === 'function' && blueprint.type;
-    for (const [key, { events, order = blueprint.order }] of (type && membersOf(type)) || []) {
-      if (!events || (made && this.listeners.some((other) => other.bean === made && other.key === key))) continue;
+  /** Subscribes the listener methods of a singleton. A lazy one is created at its first event. */
+  subscribe(definition: BeanDefinition, beans: BeanResolver): void {
+    const instance = beans.singletons.instanceOf(definition);
+    const type = instance ? classOf(instance) : typeof definition.type === 'function' && definition.type;
+    for (const [key, { events, order = beans.orderOf(definition) }] of (type && membersOf(type)) || []) {
+      if (!events || (instance && this.listeners.some((other) => other.bean === instance && other.key === key)))
+        continue;
       if (events.some((event) => typeof event !== 'function'))
-        throw undefinedType(blueprint, 'a class in @EventListener');
+        throw undefinedType(definition, 'a class in @EventListener');
       const call = (event: object): unknown =>
-        andThen(factory.obtain(blueprint), (bean) => (bean as Record<typeof key, Listener['call']>)[key]!(event));
-      this.listeners = [...this.listeners, { events, order, bean: made, key, call }].sort(byOrder);
+        andThen(beans.obtain(definition), (bean) => (bean as Record<typeof key, Listener['call']>)[key]!(event));
+      this.listeners = [...this.listeners, { events, order, bean: instance, key, call }].sort(byOrder);
     }
   }
 

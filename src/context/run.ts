@@ -1,5 +1,4 @@
-import type { Blueprint } from '../beans/bean-definition.js';
-import type { Class } from '../beans/bean-type.js';
+import type { Class } from '../annotations/bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { Logging, type LogDestination } from '../logging/logging.js';
 import { isInstalled } from '../packages/app-folder.js';
@@ -7,12 +6,12 @@ import type { Environment } from '../properties/environment.js';
 import { loadEnvironment, type EnvironmentOptions } from '../properties/load-environment.js';
 import { unusedPropertyWarnings } from '../properties/unused-properties.js';
 import { ApplicationContext } from './application-context.js';
-import type { ReadingRules } from './definition-reader.js';
+import type { SelectionRules } from '../conditions/select-beans.js';
 import { discoverStarters } from './discover-starters.js';
-import { Exclusions } from './exclusions.js';
+import { Exclusions } from '../conditions/exclusions.js';
 import { assertOneCopy } from './installed-copies.js';
 import { closeOnSignals } from './shutdown-hook.js';
-import type { Source } from './source.js';
+import type { Source } from '../annotations/source.js';
 import { TAKE_OVER } from './take-over.js';
 
 /** The options of `run`. */
@@ -27,10 +26,11 @@ export interface RunOptions extends EnvironmentOptions {
   shutdownHook?: boolean;
 }
 
-type StartOptions = Pick<RunOptions, 'exclude' | 'logger' | 'shutdownHook'> & Partial<Omit<ReadingRules, 'exclusions'>>;
+type StartOptions = Pick<RunOptions, 'exclude' | 'logger' | 'shutdownHook'> &
+  Partial<Omit<SelectionRules, 'exclusions'>>;
 
 /**
- * Starts an app: reads its definitions and the auto-configurations, makes the singletons, and starts what runs.
+ * Starts an app: reads its definitions and the auto-configurations, creates the singletons, and starts what runs.
  *
  * @example
  * const context = await run(App);
@@ -50,7 +50,7 @@ export async function run(app: Source | readonly Source[], options: RunOptions =
   }
 }
 
-/** If the start fails, whatever was made is closed first. */
+/** If the start fails, whatever was created is closed first. */
 export async function startContext(
   sources: readonly Source[],
   environment: Environment,
@@ -72,7 +72,7 @@ export async function startContext(
   }
 }
 
-/** The first phase of a start: every condition is decided, and no bean is made. */
+/** The first phase of a start: every condition is decided, and no bean is created. */
 export function readContext(
   sources: readonly Source[],
   environment: Environment,
@@ -90,12 +90,14 @@ export function readContext(
 export function reportProperties(context: ApplicationContext, logging: Logging): void {
   const { environment, beanDefinitions } = context;
   const logger = logging.logger('haricot');
-  const unmade = beanDefinitions.filter((bean) => context.getSingleton(bean) === undefined) as Blueprint[];
+  const uncreated = beanDefinitions
+    .filter((bean) => context.getSingleton(bean) === undefined)
+    .map((bean) => ({ ...bean, making: bean }));
   if (environment.activeProfiles.length > 0) logger.info(`Active profiles: ${environment.activeProfiles.join(', ')}`);
-  for (const warning of unusedPropertyWarnings(environment, unmade)) logger.warn(warning);
+  for (const warning of unusedPropertyWarnings(environment, uncreated)) logger.warn(warning);
 }
 
-/** Other tools read the variable DEBUG too, so a value such as `express:*` is no mistake. */
+/** Other tools read the variable DEBUG too, so a value such as `express:*` is not a mistake. */
 function isDebug(environment: Environment): boolean {
   return environment.getProperty('debug')?.toLowerCase() === 'true';
 }

@@ -1,5 +1,5 @@
 import type { Awaitable } from '../awaitable.js';
-import { token } from '../beans/bean-type.js';
+import { token } from '../annotations/bean-type.js';
 import type { ApplicationContext } from './application-context.js';
 
 /** A line of a section, with the lines below it. */
@@ -11,7 +11,7 @@ export interface ExplanationNode {
   children?: ExplanationNode[];
 }
 
-/** What a starter has to say about the objects that it made. It must hold no secret. */
+/** What a starter has to say about the objects that it created. It must hold no secret. */
 export interface Section {
   id: string;
   title: string;

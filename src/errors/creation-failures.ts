@@ -1,41 +1,47 @@
-import type { Blueprint } from '../beans/bean-definition.js';
-import type { BeanRegistry } from '../beans/bean-registry.js';
-import type { BeanType } from '../beans/bean-type.js';
-import type { InjectionPoint } from '../beans/dependency.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanRegistry } from '../definitions/bean-registry.js';
+import type { BeanType } from '../annotations/bean-type.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
 import { HaricotError, type FailureDetail } from './haricot-error.js';
 import { describeSite } from './source-location.js';
+
+/** The bean that asks for another, and where in its code: the index of a parameter, or words for another place. */
+export interface Requester {
+  readonly consumer: BeanDefinition | undefined;
+  readonly position: number | string;
+}
 
 const LONGEST_LIST = 12;
 
 /** Failures that already tell their path, so that the beans further up add nothing. */
 const traced = new WeakSet<HaricotError>();
 
-function neededBy(point: InjectionPoint | undefined): FailureDetail[] {
+function neededBy(point: Requester | undefined): FailureDetail[] {
   if (!point?.consumer) return [];
   const position = typeof point.position === 'number' ? `parameter ${point.position + 1}` : point.position;
   return [['Needed by', `${describeSite(point.consumer)}, ${position}`]];
 }
 
-function abridged(blueprints: readonly Blueprint[], describe: (blueprint: Blueprint) => string): string[] {
+function abridged(definitions: readonly BeanDefinition[], describe: (definition: BeanDefinition) => string): string[] {
   const half = LONGEST_LIST / 2;
-  if (blueprints.length <= LONGEST_LIST) return blueprints.map(describe);
-  const gap = `(${blueprints.length - LONGEST_LIST} more)`;
-  return [...blueprints.slice(0, half).map(describe), gap, ...blueprints.slice(-half).map(describe)];
+  if (definitions.length <= LONGEST_LIST) return definitions.map(describe);
+  const gap = `(${definitions.length - LONGEST_LIST} more)`;
+  return [...definitions.slice(0, half).map(describe), gap, ...definitions.slice(-half).map(describe)];
 }
 
 export function missingBean(
   type: BeanType | undefined,
   name: string | undefined,
-  point: InjectionPoint | undefined,
+  point: Requester | undefined,
   registry: BeanRegistry,
   report: ConditionReport,
 ): HaricotError {
-  const fits = (bean: Blueprint): boolean => (type ? bean.types.includes(type) : bean.name === name);
-  const namesake = (bean: Blueprint): boolean => !fits(bean) && bean.types.some((each) => each.name === type?.name);
-  const whyNot = (bean: Blueprint): string =>
+  const fits = (bean: BeanDefinition): boolean => (type ? bean.types.includes(type) : bean.name === name);
+  const namesake = (bean: BeanDefinition): boolean =>
+    !fits(bean) && bean.types.some((each) => each.name === type?.name);
+  const whyNot = (bean: BeanDefinition): string =>
     bean === point?.consumer ? 'it is the bean that asks' : `it is named "${bean.name}"`;
-  const skipped = report.evaluations.filter(({ included, definition }) => !included && fits(definition as Blueprint));
+  const skipped = report.evaluations.filter(({ included, definition }) => !included && fits(definition));
   const considered = [
     ...abridged(registry.all.filter(fits), (bean) => `${bean.label}: ${whyNot(bean)}`),
     ...abridged(registry.all.filter(namesake), (bean) => `${describeSite(bean)}: another type of the same name`),
@@ -57,8 +63,8 @@ export function missingBean(
 
 export function ambiguousBean(
   typeName: string | undefined,
-  candidates: readonly Blueprint[],
-  point: InjectionPoint | undefined,
+  candidates: readonly BeanDefinition[],
+  point: Requester | undefined,
 ): HaricotError {
   const kind = typeName ? `of type ${typeName}` : `named "${candidates[0]!.name}"`;
   const lines = abridged(candidates, (bean) => describeSite(bean) + (bean.primary ? ', @Primary' : ''));
@@ -70,9 +76,11 @@ export function ambiguousBean(
   });
 }
 
-export function beanCycle(cycle: readonly Blueprint[]): HaricotError {
+export function beanCycle(cycle: readonly BeanDefinition[]): HaricotError {
   const lines = abridged(cycle, describeSite).map((text, index) => `${index === 0 ? '┌─>' : '│  '} ${text} needs`);
-  const method = cycle.find((bean, index) => bean.owner && bean.owner === cycle[(index + 1) % cycle.length]);
+  const method = cycle.find(
+    (bean, index) => !bean.isStatic && bean.configuration === cycle[(index + 1) % cycle.length],
+  );
   const useLazy = 'inject one of them as lazy(() => TheType) or providerOf(TheType), and use it after start-up.';
   const failure = new HaricotError('BEAN_CYCLE', 'some beans need each other', {
     details: [['Cycle', [...lines, '└───┘'].join('\n')]],
@@ -84,16 +92,16 @@ export function beanCycle(cycle: readonly Blueprint[]): HaricotError {
   return failure;
 }
 
-export function emptyBean(blueprint: Blueprint): HaricotError {
-  return new HaricotError('EMPTY_BEAN', `${blueprint.label} returned nothing`, {
+export function emptyBean(definition: BeanDefinition): HaricotError {
+  return new HaricotError('EMPTY_BEAN', `${definition.label} returned nothing`, {
     action: 'Return the bean. If it should exist only sometimes, put a condition such as @ConditionalOnProperty on it.',
   });
 }
 
-export function asyncBean(blueprint: Blueprint): HaricotError {
-  return new HaricotError('ASYNC_BEAN', `the bean ${blueprint.label} is not made yet, and making it is async`, {
-    details: [['Declared at', describeSite(blueprint)]],
-    action: `Use \`await context.resolveBean(${blueprint.type.name})\`, or inject providerOf(${blueprint.type.name}).`,
+export function asyncBean(definition: BeanDefinition): HaricotError {
+  return new HaricotError('ASYNC_BEAN', `the bean ${definition.label} is not created yet, and its creation is async`, {
+    details: [['Declared at', describeSite(definition)]],
+    action: `Use \`await context.resolveBean(${definition.type.name})\`, or inject providerOf(${definition.type.name}).`,
   });
 }
 
@@ -101,8 +109,8 @@ export function contextClosed(): HaricotError {
   return new HaricotError('CONTEXT_CLOSED', 'the context is closed', { action: 'Ask for beans before closing it.' });
 }
 
-/** Adds to a failure the bean in whose making it happened, and the path that led there. */
-export function whileCreating(error: unknown, pathToBean: () => readonly Blueprint[]): HaricotError {
+/** Adds to a failure the bean in whose creation it happened, and the path that led there. */
+export function whileCreating(error: unknown, pathToBean: () => readonly BeanDefinition[]): HaricotError {
   if (error instanceof HaricotError && traced.has(error)) return error;
   const path = pathToBean();
   const bean = path.at(-1)!;
@@ -112,11 +120,34 @@ export function whileCreating(error: unknown, pathToBean: () => readonly Bluepri
   if (path.length > 1) details.push(['Path', abridged(path, ({ label }) => label).join(' -> ')]);
   const failure = known
     ? new HaricotError(known.code, known.description, { action: known.action, details, cause: known.cause })
-    : new HaricotError('BEAN_CREATION_FAILED', `the bean ${bean.label} could not be made`, {
+    : new HaricotError('BEAN_CREATION_FAILED', `the bean ${bean.label} could not be created`, {
         details: [...details, ['Cause', String(error)]],
         action: 'Fix the cause. It was thrown by the code of that bean.',
         cause: error,
       });
   traced.add(failure);
   return failure;
+}
+
+export function asyncBeanMethod(definition: BeanDefinition): HaricotError {
+  return new HaricotError(
+    'ASYNC_BEAN',
+    `a call to ${definition.label}() cannot return its bean, whose creation is async`,
+    {
+      details: [['Declared at', describeSite(definition)]],
+      action: `Take the bean as a parameter, with inject: [${definition.type.name}], or make the method async and await it.`,
+    },
+  );
+}
+
+export function neverSettled(waiting: readonly BeanDefinition[]): HaricotError {
+  return new HaricotError(
+    'BEAN_CREATION_FAILED',
+    `the bean ${waiting.at(-1)!.label} waits for a promise that never settles`,
+    {
+      details: abridged(waiting, describeSite).map((text): FailureDetail => ['Waiting', text]),
+      action:
+        'The process has nothing left to do that could settle it. Resolve or reject it on every path, also on errors.',
+    },
+  );
 }

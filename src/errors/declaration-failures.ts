@@ -25,10 +25,26 @@ export function erasedParameter(site: Site, index: number, count: number, type: 
 }
 
 export function undefinedType(site: Site | undefined, what: string): HaricotError {
-  return new HaricotError('UNDEFINED_TYPE', `${what}${site ? ` of ${site.label}` : ''} is undefined, or is no class`, {
-    details: site && [['Declared at', describeSite(site)]],
-    action:
-      'The usual cause is an import cycle: two files import each other, and one class does not exist yet.\n' +
-      'Move the class to a file of its own or, for a parameter, write inject: [lazy(() => TheType)].',
+  return new HaricotError(
+    'UNDEFINED_TYPE',
+    `${what}${site ? ` of ${site.label}` : ''} is undefined, or is not a class`,
+    {
+      details: site && [['Declared at', describeSite(site)]],
+      action:
+        'The usual cause is an import cycle: two files import each other, and one class does not exist yet.\n' +
+        'Move the class to a file of its own or, for a parameter, write inject: [lazy(() => TheType)].',
+    },
+  );
+}
+
+export function erasedField(site: Site, type: unknown): HaricotError {
+  return new HaricotError('ERASED_TYPE', `the type of the field ${site.label} ${recordedAs(type)}`, {
+    action: `${WHY_ERASED}\nName one class or token on the field: @Autowired(TheType). In an import cycle, use lazy(() => TheType).`,
+  });
+}
+
+export function missingMember(label: string): HaricotError {
+  return new HaricotError('INVALID_DECLARATION', `${label} is @Autowired, and there is no such method or field`, {
+    action: 'Correct the name in the call of decorate, or declare the field in the class.',
   });
 }

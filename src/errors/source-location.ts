@@ -53,20 +53,20 @@ export function locate(functions: readonly object[]): (SourceLocation | undefine
   }
 }
 
-/** A session with one's own thread answers before `post` returns. */
+/** A session with one's own thread responds before `post` returns. */
 function ask<T>(session: Session, method: string, parameters?: object): T | undefined {
-  let answer: T | undefined;
-  session.post(method, parameters, (_, result) => (answer = result as T));
-  return answer;
+  let response: T | undefined;
+  session.post(method, parameters, (_, result) => (response = result as T));
+  return response;
 }
 
 function functionLocation(session: Session, expression: string): Debugger.Location | undefined {
   const objectId = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression })?.result.objectId;
-  const answer = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
+  const response = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
     objectId,
     ownProperties: true,
   });
-  const property = answer?.internalProperties?.find(({ name }) => name === '[[FunctionLocation]]');
+  const property = response?.internalProperties?.find(({ name }) => name === '[[FunctionLocation]]');
   return property?.value?.value as Debugger.Location | undefined;
 }
 

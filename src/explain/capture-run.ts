@@ -1,6 +1,6 @@
 import type { ApplicationContext } from '../context/application-context.js';
 import { run, type RunOptions } from '../context/run.js';
-import type { Source } from '../context/source.js';
+import type { Source } from '../annotations/source.js';
 import { TAKE_OVER } from '../context/take-over.js';
 import { HaricotError } from '../errors/haricot-error.js';
 

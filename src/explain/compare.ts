@@ -11,7 +11,7 @@ export interface ComparedNode extends ExplanationNode {
 export interface Comparison {
   /** `added` are beans of `after`, and `removed` of `before`. */
   beans: { added: ExplainedBean[]; removed: ExplainedBean[] };
-  /** The declarations that both have, and whose own conditions answered differently. */
+  /** The declarations that both have, and whose own conditions had different outcomes. */
   conditions: { before: ExplainedBean; after: ExplainedBean }[];
   /** Every section, with the nodes of both. */
   sections: { id: string; title: string; changed: boolean; nodes: ComparedNode[] }[];
@@ -21,7 +21,7 @@ export interface Comparison {
 /** Says what changed from one start of an app to another. Beans are told apart by their labels. */
 export function compare(before: Explanation, after: Explanation): Comparison {
   const beans = pair(before.beans, after.beans, ({ label }) => label);
-  const answers = ({ conditions }: ExplainedBean): string => JSON.stringify(conditions);
+  const outcomes = ({ conditions }: ExplainedBean): string => JSON.stringify(conditions);
   const log = pair(before.log, after.log, (line) => line);
 
   const compareNodes = (old: ExplanationNode[] = [], now: ExplanationNode[] = []): ComparedNode[] =>
@@ -39,7 +39,7 @@ export function compare(before: Explanation, after: Explanation): Comparison {
       added: beans.flatMap(([a, b]) => (b?.included && !a?.included ? b : [])),
       removed: beans.flatMap(([a, b]) => (a?.included && !b?.included ? a : [])),
     },
-    conditions: beans.flatMap(([a, b]) => (a && b && answers(a) !== answers(b) ? { before: a, after: b } : [])),
+    conditions: beans.flatMap(([a, b]) => (a && b && outcomes(a) !== outcomes(b) ? { before: a, after: b } : [])),
     sections: pair<Section>(before.sections, after.sections, ({ id }) => id).map(([a, b]) => {
       const nodes = compareNodes(a?.nodes, b?.nodes);
       const { id, title } = b ?? a!;

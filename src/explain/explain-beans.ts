@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { BeanDefinition, Blueprint } from '../beans/bean-definition.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ConditionEvaluation } from '../conditions/condition-report.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { locate, type SourceLocation } from '../errors/source-location.js';
@@ -10,15 +10,15 @@ import type { ExplainedBean } from './explanation.js';
 const HARICOT = import.meta.url.replace(/(dist\/chunks|(dist\/)?src\/explain)\/[^/]*$/, '');
 
 /** The beans of a context, and then the declarations that were skipped. */
-export function blueprintsIn({ beanDefinitions, conditions }: ApplicationContext): Blueprint[] {
+function definitionsIn({ beanDefinitions, conditions }: ApplicationContext): BeanDefinition[] {
   const skipped = conditions.evaluations.filter(({ included }) => !included).map(({ definition }) => definition);
-  return [...beanDefinitions, ...skipped] as Blueprint[];
+  return [...beanDefinitions, ...skipped];
 }
 
-/** This makes no bean, and so also works after a failed start. */
+/** This creates no bean, and so also works after a failed start. */
 export function explainBeans(context: ApplicationContext): ExplainedBean[] {
-  const all = blueprintsIn(context);
-  const ids = new Map<BeanDefinition, number>(all.map((blueprint, id) => [blueprint, id]));
+  const all = definitionsIn(context);
+  const ids = new Map<BeanDefinition, number>(all.map((definition, id) => [definition, id]));
   const idsOf = (beans: Iterable<BeanDefinition>): number[] => [...new Set(beans)].flatMap((b) => ids.get(b) ?? []);
   const evaluations = new Map(context.conditions.evaluations.map((each) => [each.definition, each]));
   const locations = locate(all.map(({ code }) => code));
@@ -28,11 +28,10 @@ export function explainBeans(context: ApplicationContext): ExplainedBean[] {
     return { reason, because: idsOf(decisive?.beans ?? []), with: skippedWith && ids.get(skippedWith) };
   };
 
-  return all.map((blueprint, id) => {
-    const { name, type, types, label, primary, scope } = blueprint;
-    const evaluation = evaluations.get(blueprint);
-    const configuration = configurationOf(blueprint, all);
-    const isAutomatic = context.conditions.autoConfigured.has(blueprint);
+  return all.map((definition, id) => {
+    const { name, type, types, label, primary, scope, configuration } = definition;
+    const evaluation = evaluations.get(definition);
+    const isAutomatic = context.conditions.autoConfigured.has(definition);
     return {
       id,
       name,
@@ -47,15 +46,9 @@ export function explainBeans(context: ApplicationContext): ExplainedBean[] {
       scope,
       conditions: evaluation?.outcomes.map(({ match, reason }) => ({ match, reason })) ?? [],
       skipped: evaluation?.included === false ? skipping(evaluation) : undefined,
-      uses: idsOf(context.usesOf(blueprint)).filter((used) => used !== id),
+      uses: idsOf(context.usesOf(definition)).filter((used) => used !== id),
     };
   });
-}
-
-/** A static method has no owner, and only its label names its class. */
-function configurationOf({ owner, label, name, code }: Blueprint, all: readonly Blueprint[]): Blueprint | undefined {
-  if (owner || !label.includes('.') || label === name) return owner;
-  return all.find((other) => Reflect.get(other.type, label.slice(other.label.length + 1)) === code);
 }
 
 function isInPackage(location: SourceLocation | undefined): boolean {

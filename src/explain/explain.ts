@@ -1,7 +1,6 @@
-import type { Blueprint } from '../beans/bean-definition.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { SectionContributor, type Section } from '../context/section-contributor.js';
-import { blueprintsIn, explainBeans } from './explain-beans.js';
+import { explainBeans } from './explain-beans.js';
 import type { Explanation } from './explanation.js';
 
 /**
@@ -12,7 +11,7 @@ import type { Explanation } from './explanation.js';
  */
 export async function explain(context: ApplicationContext): Promise<Explanation> {
   const beans = explainBeans(context);
-  const ids = idsOfSingletons(blueprintsIn(context));
+  const ids = idsOfSingletons(context);
   const sections: Section[] = [];
   for (const contribute of await context.getBeanProvider(SectionContributor).getAll()) {
     sections.push(...(await contribute(context, (object) => ids.get(object))));
@@ -21,9 +20,10 @@ export async function explain(context: ApplicationContext): Promise<Explanation>
 }
 
 /** An object that two beans expose counts as the first. */
-function idsOfSingletons(blueprints: readonly Blueprint[]): Map<unknown, number> {
+function idsOfSingletons(context: ApplicationContext): Map<unknown, number> {
   const ids = new Map<unknown, number>();
-  blueprints.forEach(({ singleton }, id) => {
+  context.beanDefinitions.forEach((definition, id) => {
+    const singleton = context.getSingleton(definition);
     if (singleton !== undefined && !ids.has(singleton)) ids.set(singleton, id);
   });
   return ids;

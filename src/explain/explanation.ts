@@ -20,7 +20,7 @@ export interface ExplainedBean {
   included: boolean;
   primary: boolean;
   scope: string;
-  /** The answers of its own conditions, up to the first that did not match. */
+  /** The outcomes of its own conditions, up to the first that did not match. */
   conditions: { match: boolean; reason: string }[];
   /** `because` holds the beans that made it back off, and `with` the configuration that it fell with. */
   skipped?: { reason: string; because: number[]; with?: number };

@@ -1,8 +1,8 @@
-import type { Blueprint } from '../beans/bean-definition.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { discoverStarters } from '../context/discover-starters.js';
 import { readContext, reportProperties, type RunOptions } from '../context/run.js';
-import type { Source } from '../context/source.js';
+import type { Source } from '../annotations/source.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { Logging, type Level, type LogDestination } from '../logging/logging.js';
 import type { Environment } from '../properties/environment.js';
@@ -27,7 +27,7 @@ export interface Inspection extends AsyncDisposable {
 }
 
 /**
- * Makes an app's singletons and explains them. It starts no `Lifecycle` bean, and so opens no port.
+ * Creates an app's singletons and explains them. It starts no `Lifecycle` bean, and so opens no port.
  * For an app that cannot start it resolves too, with the failure and whatever was decided before it.
  *
  * @example
@@ -37,7 +37,7 @@ export async function inspect(app: Source | readonly Source[], options: InspectO
   const lines: string[] = [];
   const logger = recording(lines, options.logger);
   const unmatched = new Set(options.without);
-  const veto = ({ name, label }: Blueprint): string | undefined => {
+  const veto = ({ name, label }: BeanDefinition): string | undefined => {
     if (!options.without?.some((each) => each === name || each === label)) return undefined;
     for (const each of [name, label]) unmatched.delete(each);
     return 'it was left out on request';
@@ -50,9 +50,9 @@ export async function inspect(app: Source | readonly Source[], options: InspectO
     environment = await loadEnvironment(options);
     const logging = new Logging(environment, logger);
     const sources = [...[app].flat(), ...(await discoverStarters(environment, logging.logger('haricot')))];
-    const made = (context = readContext(sources, environment, logging, { exclude: options.exclude, veto }));
-    if (unmatched.size === 0) await made.refresh().finally(() => reportProperties(made, logging));
-    explanation = unmatched.size === 0 ? await explain(made) : { beans: [], sections: [], log: [] };
+    const read = (context = readContext(sources, environment, logging, { exclude: options.exclude, veto }));
+    if (unmatched.size === 0) await read.refresh().finally(() => reportProperties(read, logging));
+    explanation = unmatched.size === 0 ? await explain(read) : { beans: [], sections: [], log: [] };
   } catch (error) {
     const { code, message } = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
     const failure = { code, message: maskSecrets(message, environment) };

@@ -1,5 +1,5 @@
 import { membersOf } from '../annotations/declarations.js';
-import { classOf } from '../beans/bean-type.js';
+import { classOf } from '../annotations/bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { Duration } from './duration.js';
 import type { Environment, Query } from './environment.js';

@@ -1,7 +1,7 @@
 import { declarationsOf } from '../annotations/declarations.js';
 import { annotation, type ClassAnnotation, type FieldAnnotation } from '../annotations/decorator.js';
-import type { Class } from '../beans/bean-type.js';
-import { computed, type Dependency } from '../beans/dependency.js';
+import type { Class } from '../annotations/bean-type.js';
+import { computed, type Dependency } from '../annotations/dependency.js';
 import { Binder } from './binder.js';
 import { childName } from './property-source.js';
 import type { GroupType, PropertyOptions } from './property-type.js';

@@ -1,5 +1,5 @@
 import { declarationsOf, membersOf } from '../annotations/declarations.js';
-import type { Blueprint } from '../beans/bean-definition.js';
+import type { Blueprint } from '../definitions/bean-definition.js';
 import { editDistance } from './edit-distance.js';
 import type { Environment } from './environment.js';
 import { placeholderNames } from './placeholders.js';

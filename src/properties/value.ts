@@ -1,5 +1,5 @@
 import { annotation, type FieldAnnotation, type ParameterAnnotation } from '../annotations/decorator.js';
-import { computed, Dependency } from '../beans/dependency.js';
+import { computed, Dependency } from '../annotations/dependency.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Duration } from './duration.js';
 import { splitList, type Environment } from './environment.js';

@@ -1,11 +1,11 @@
 import type { Awaitable } from '../awaitable.js';
-import type { Blueprint } from '../beans/bean-definition.js';
-import type { BeanType, Class } from '../beans/bean-type.js';
-import type { Injectable, Injected } from '../beans/dependency.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
+import type { BeanType, Class } from '../annotations/bean-type.js';
+import type { Injectable, Injected } from '../annotations/dependency.js';
 import type { ApplicationContext } from '../context/application-context.js';
-import { defineBean, type DefineBeanOptions } from '../context/define-bean.js';
+import { defineBean, type DefineBeanOptions } from '../annotations/bean.js';
 import { startContext } from '../context/run.js';
-import type { Source } from '../context/source.js';
+import type { Source } from '../annotations/source.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Level, LogDestination } from '../logging/logging.js';
 import { isInstalled } from '../packages/app-folder.js';
@@ -62,7 +62,7 @@ export class ApplicationContextRunner {
     return this.withConfiguration(defineBean(type, factory, options));
   }
 
-  /** Adds a bean in place of every other of its type, which is then never made. */
+  /** Adds a bean in place of every other of its type, which is then never created. */
   withBeanOverride<T, const I extends readonly Injectable[] = []>(
     type: BeanType<T>,
     factory: (...args: Injected<I>) => Awaitable<NoInfer<T>>,
@@ -87,7 +87,7 @@ export class ApplicationContextRunner {
   async start(log: string[] = []): Promise<ApplicationContext> {
     const { sources, properties, overrides, exclude, hiddenPackages } = this.#setup;
     const environment = environmentOf(properties.map((each) => objectSource(each, 'withProperties')));
-    const veto = (bean: Blueprint): string | undefined =>
+    const veto = (bean: BeanDefinition): string | undefined =>
       overrides.some(({ type, factory }) => bean.types.includes(type) && bean.code !== factory)
         ? 'a test overrides it'
         : undefined;

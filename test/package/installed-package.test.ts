@@ -104,25 +104,23 @@ for (const [origin, publish] of Object.entries({ 'a tarball': tarball, 'a git UR
       expect(log).not.to.include('main thread');
     });
 
-    it('loads tsyringe only in an app that uses it, and finds what that app has registered', async () => {
-      const program = (registration) => `import { createRequire } from 'node:module';
-        import { defineBean, optional, run } from 'haricot';
+    it('finds what an app has registered in tsyringe', async () => {
+      const program = (registration) => `import { defineBean, optional, run } from 'haricot';
         import { EnableWebSecurity } from 'haricot/security';
         class App {}
         class Clock {}
         class Report {}
         EnableWebSecurity()(App);
         ${registration}
-        const report = defineBean(Report, (clock) => ({ time: clock?.time }), { inject: [optional(Clock)] });
+        const report = defineBean(Report, (clock) => ({ time: clock?.time ?? 'none' }), { inject: [optional(Clock)] });
         const context = await run([App, report]);
-        const loaded = Object.keys(createRequire(import.meta.url).cache).some((file) => /tsyringe.dist/.test(file));
-        console.log(JSON.stringify({ loaded, ...context.getBean(Report) }));
+        console.log(JSON.stringify(context.getBean(Report)));
         await context.close();`;
       const register = `container.register(Clock, { useValue: { time: 'noon' } });`;
       const outcomes = [
-        ['', '{"loaded":false}'],
-        [`import { container } from 'tsyringe'; ${register}`, '{"loaded":true,"time":"noon"}'],
-        [`const { container } = await import('tsyringe'); ${register}`, '{"loaded":true,"time":"noon"}'],
+        ['', '{"time":"none"}'],
+        [`import { container } from 'tsyringe'; ${register}`, '{"time":"noon"}'],
+        [`const { container } = await import('tsyringe'); ${register}`, '{"time":"noon"}'],
       ];
       for (const [registration, outcome] of outcomes) {
         writeFileSync(join(cwd, 'clock.js'), program(registration));

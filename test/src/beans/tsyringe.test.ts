@@ -1,6 +1,6 @@
 import { expect } from 'chai';
 import { ApplicationContextRunner } from 'haricot/test';
-import { Primary, token } from 'haricot';
+import { ConditionalOnMissingBean, listOf, Primary, token } from 'haricot';
 import { container, inject, injectable, injectAll } from 'tsyringe';
 
 const runner = new ApplicationContextRunner();
@@ -45,6 +45,27 @@ describe('tsyringe', () => {
       .run((context) =>
         expect({ ...context.getBean(Report) }).to.eql({ pool: new Pool(3), pools: [new Pool(3)], url: 'db:main' }),
       );
+  });
+
+  it('makes a default back off for a registered subclass', () => {
+    class BigPool extends Pool {}
+    container.registerInstance(BigPool, new BigPool(50));
+    return runner
+      .withBean(Pool, () => new Pool(1), { annotations: [ConditionalOnMissingBean()] })
+      .withBean(token('Sizes'), (pools) => pools.map(({ size }) => size), { inject: [listOf(Pool)] })
+      .run((context) => {
+        expect(context.getBean('sizes')).to.eql([50]);
+        expect(context.conditions.evaluations[0].reason).to.include('BigPool (registered in tsyringe)');
+      });
+  });
+
+  it('prefers a declared bean to a registration, and the last registration to the others', async () => {
+    container.registerInstance(Pool, new Pool(1)).registerInstance(Pool, new Pool(2));
+    await runner.run(async (context) => {
+      expect(context.getBean(Pool).size).to.equal(2);
+      expect(await context.getBeanProvider(Pool).getAll()).to.eql([new Pool(1), new Pool(2)]);
+    });
+    await runner.withBean(Pool, () => new Pool(3)).run((context) => expect(context.getBean(Pool).size).to.equal(3));
   });
 
   it('gives beans what is registered with it, and nothing else', async () => {

@@ -24,7 +24,7 @@ describe('run, in a process of its own', () => {
     const app = node([...APP, '--debug', '--broken']);
     expect((await app.ended).code).to.equal(1);
     expect(app.log).to.include('there is no bean of type Lifecycle').and.include('ticker closed');
-    expect(app.log).to.include('Haricot could not start: the bean App.broken could not be made');
+    expect(app.log).to.include('Haricot could not start: the bean App.broken could not be created');
     expect(app.log).to.match(/App\.broken \(.*ticking-app\.ts:\d+\)[^]*out of order/);
   });
 });

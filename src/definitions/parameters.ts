@@ -1,9 +1,9 @@
 import { declarationsOf, type Declaration } from '../annotations/declarations.js';
-import { erasedParameter, undefinedType } from '../errors/declaration-failures.js';
+import { erasedField, erasedParameter, undefinedType } from '../errors/declaration-failures.js';
 import type { Site } from '../errors/source-location.js';
-import { isBeanType, peek, superclassOf, type Class } from './bean-type.js';
-import { Dependency, type Injectable } from './dependency.js';
-import { tsyringeInjections } from './tsyringe.js';
+import { isBeanType, superclassOf, type BeanType, type Class } from '../annotations/bean-type.js';
+import { Dependency, type Injectable } from '../annotations/dependency.js';
+import { tsyringeInjections } from './tsyringe-injections.js';
 
 /** What to pass to a constructor. A class that declares no parameters takes those of its superclass. */
 export function constructorParameters(site: Site & { code: Class }, declaration: Declaration): readonly Injectable[] {
@@ -34,7 +34,7 @@ export function parametersOf(
   reflected: readonly unknown[] | undefined,
 ): readonly Injectable[] {
   const types: readonly unknown[] = inject ?? reflected ?? [];
-  const count = Math.max(types.length, peek(site.code, 'length') as number, parameters?.length ?? 0);
+  const count = Math.max(types.length, site.code.length, parameters?.length ?? 0);
   const injectables = parameters
     ? Array.from({ length: count }, (_, index) => parameters[index]?.(types[index]) ?? types[index])
     : types;
@@ -48,4 +48,14 @@ export function parametersOf(
     }
   }
   return injectables as readonly Injectable[];
+}
+
+/** What to assign to an `@Autowired` field. */
+export function fieldDependency(site: Site, member: Declaration, reflected: unknown): Injectable {
+  const wanted = member.field ?? (member.inject ? member.inject[0] : reflected);
+  const types = wanted instanceof Dependency ? wanted.types : [wanted];
+  if (!types.every(isBeanType) || (member.inject?.length ?? 1) !== 1) throw erasedField(site, wanted);
+  if (wanted instanceof Dependency) return wanted;
+  const kind = member.required === false ? 'optional' : 'required';
+  return new Dependency([], { kind, type: wanted as BeanType, qualifier: member.qualifiers?.[0] });
 }

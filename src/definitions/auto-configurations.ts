@@ -1,8 +1,8 @@
 import { declarationsOf, withInherited } from '../annotations/declarations.js';
-import type { Class } from '../beans/bean-type.js';
+import type { Class } from '../annotations/bean-type.js';
 import { undefinedType } from '../errors/declaration-failures.js';
 import { HaricotError } from '../errors/haricot-error.js';
-import { Starter, type Source } from './source.js';
+import { Starter, type Source } from '../annotations/source.js';
 
 export function isAutoConfiguration(source: Source): source is Class | Starter {
   return (

@@ -7,8 +7,8 @@ const runner = new ApplicationContextRunner();
 const [A, B, C] = ['A', 'B', 'C'].map((name) => token(name));
 const later = { annotations: [Lazy] };
 
-describe('making beans', () => {
-  it('makes an async bean once for two consumers', () => {
+describe('creating beans', () => {
+  it('creates an async bean once for two consumers', () => {
     let made = 0;
     return runner
       .withBean(B, (a) => [a], { inject: [A] })
@@ -20,7 +20,7 @@ describe('making beans', () => {
       });
   });
 
-  it('makes a lazy bean once for concurrent callers, and says that getBean cannot wait', () => {
+  it('creates a lazy bean once for concurrent callers, and says that getBean cannot wait', () => {
     let made = 0;
     return runner
       .withBean(A, () => tick(++made), later)
@@ -46,7 +46,7 @@ describe('making beans', () => {
     });
   });
 
-  it('closes what was made when a bean rejects, and tells the path', async () => {
+  it('closes what was created when a bean rejects, and tells the path', async () => {
     const closed: string[] = [];
     const cause = new Error('refused');
     const failure = await runner

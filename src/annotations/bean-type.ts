@@ -14,7 +14,7 @@ export class Token<T> {
 export type BeanType<T = unknown> = Class<T> | Token<T>;
 
 /**
- * Makes a bean type for `T`.
+ * Creates a bean type for `T`.
  *
  * @example
  * const Clock = token<() => Date>('Clock');
@@ -37,9 +37,6 @@ export function superclassOf(type: Class): Class | undefined {
 
 export function classOf(instance: unknown): Class | undefined {
   if (typeof instance !== 'object' || instance === null) return undefined;
-  const type = peek(instance, 'constructor');
+  const type = instance.constructor as unknown;
   return typeof type === 'function' && type !== Object ? (type as Class) : undefined;
 }
-
-/** `object[key]`, but faster where each object is of another class: V8 then keeps no inline cache that always misses. */
-export const peek: (object: object, key: string) => unknown = Reflect.get;

@@ -72,13 +72,13 @@ describe('closing beans', () => {
     });
   }
 
-  it('waits for a bean that is in the making', async () => {
+  it('waits for a bean that is being created', async () => {
     const context = await runner.withBean(A, () => tick(closing('a')), { annotations: [Lazy] }).start();
     await Promise.all([context.resolveBean(A), context.close()]);
     expect(closed).to.eql(['a']);
   });
 
-  it('makes no singleton once it is closed', async () => {
+  it('creates no singleton once it is closed', async () => {
     const context = await runner.withBean(A, () => closing('a'), { annotations: [Lazy] }).start();
     await context.close();
     expect(() => context.getBean(A)).to.throw('the context is closed');
@@ -90,7 +90,7 @@ describe('closing beans', () => {
     ).to.equal('CONTEXT_CLOSED');
   });
 
-  it('makes a bean after those that it depends on, and closes it before them', async () => {
+  it('creates a bean after those that it depends on, and closes it before them', async () => {
     await runner
       .withBean(A, () => closing('a'), { annotations: [DependsOn(B, 'c')] })
       .withBean(B, () => closing('b'))

@@ -1,9 +1,9 @@
-import type { Class } from '../beans/bean-type.js';
+import type { Class } from '../annotations/bean-type.js';
 import type { ConditionOutcome } from '../conditions/condition.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Logger } from '../logging/logger.js';
 import type { Environment } from '../properties/environment.js';
-import { isAutoConfiguration, nameOf } from './auto-configurations.js';
+import { isAutoConfiguration, nameOf } from '../definitions/auto-configurations.js';
 
 const PROPERTY = 'autoconfigure.exclude';
 
@@ -16,7 +16,7 @@ interface Exclusion {
 /** The auto-configurations that an app has asked to do without, in code or by the property. */
 export class Exclusions {
   private readonly exclusions: readonly Exclusion[];
-  private readonly met = new Set<Class>();
+  private readonly known = new Set<Class>();
 
   constructor(inCode: readonly (Class | string)[], environment: Environment) {
     if (!areExcludable(inCode)) throw notExcludable();
@@ -28,8 +28,8 @@ export class Exclusions {
   }
 
   /** Notes auto-configurations that the app has, whether or not they come to apply. */
-  meet(types: readonly Class[]): void {
-    for (const type of types) this.met.add(type);
+  addKnown(types: readonly Class[]): void {
+    for (const type of types) this.known.add(type);
   }
 
   /** Why an auto-configuration is left out, if it is. */
@@ -40,12 +40,12 @@ export class Exclusions {
     return { match: false, reason: `${name} is excluded by ${place}`, fix: `stop excluding ${name}` };
   }
 
-  /** A plain name that matches nothing is a slip. A dotted one is from Spring, which has many that Haricot lacks. */
+  /** A plain name that matches nothing is a typo. A dotted one is from Spring, which has many that Haricot lacks. */
   checkNames(logger: Logger): void {
-    const met = [...this.met];
+    const known = [...this.known];
     for (const { target, place } of this.exclusions) {
-      if (typeof target !== 'string' || met.some((type) => matches(target, type))) continue;
-      if (!target.includes('.')) throw unknownName(target, place, met);
+      if (typeof target !== 'string' || known.some((type) => matches(target, type))) continue;
+      if (!target.includes('.')) throw unknownName(target, place, known);
       logger.warn(`${place} names ${target}, and this app has no such auto-configuration. You can remove the entry.`);
     }
   }

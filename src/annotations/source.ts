@@ -1,8 +1,23 @@
-import type { Class } from '../beans/bean-type.js';
-import type { DefinedBean } from './define-bean.js';
+import type { BeanType, Class } from './bean-type.js';
 
 /** What an app is made of: a configuration or component class, a starter, or a bean from `defineBean`. */
 export type Source = Class | Starter | DefinedBean;
+
+/** A bean that was declared without a class. */
+export class DefinedBean {
+  /** Keeps other objects from passing for one at compile time. */
+  declare private readonly brand: never;
+
+  /** @internal */
+  constructor(
+    /** @internal */
+    readonly type: BeanType,
+    /** @internal */
+    readonly factory: (...args: never[]) => unknown,
+    /** @internal */
+    readonly options: object,
+  ) {}
+}
 
 /** A list of auto-configurations. It applies once `@Import` names it. */
 export class Starter {
@@ -18,7 +33,7 @@ export class Starter {
 }
 
 /**
- * Makes a starter from auto-configurations and other starters.
+ * Creates a starter from auto-configurations and other starters.
  *
  * @example
  * export const MailStarter = starter('mail', [MailAutoConfiguration]);
