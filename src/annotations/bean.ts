@@ -69,5 +69,5 @@ export function defineBean<T, const I extends readonly Injectable[] = []>(
   factory: (...args: Injected<I>) => Awaitable<NoInfer<T>>,
   options: DefineBeanOptions<I> = {},
 ): DefinedBean {
-  return new DefinedBean(type, factory as AnyMethod, options);
+  return new DefinedBean(type, factory, options);
 }
