@@ -108,7 +108,7 @@ export class AuthorizedUrl {
    */
   access(rule: RequestRule): AuthorizeHttpRequestsConfigurer {
     if (typeof rule !== 'function') {
-      throw new HaricotError('INVALID_RULE', 'access() was given something that is no function', {
+      throw new HaricotError('INVALID_RULE', 'access() was given something that is not a function', {
         action:
           "There are no expression strings. Write access(allOf(hasRole('A'), hasRole('B'))), or (caller) => boolean.",
       });

@@ -19,7 +19,7 @@ import type { HttpSecurity } from './http-security.js';
 import { LogoutConfigurer } from './logout-configurer.js';
 import { SessionManagementConfigurer } from './session-management-configurer.js';
 
-const noteWhoLeaves: LogoutHandler = (req, _res, user) => leaveSession(httpSessionOf(req), user?.name);
+const recordPreviousUser: LogoutHandler = (req, _res, user) => leaveSession(httpSessionOf(req), user?.name);
 
 /**
  * Shares what every chain has, whichever configurers are disabled, from what their `init` has shared.
@@ -41,7 +41,7 @@ export async function shareChainParts(http: HttpSecurity, steps: readonly LoginS
   const invalidateHttpSession = !sessions.stateless && (logout?.invalidatesSession ?? true);
   const clearAuthentication = logout?.clearsAuthentication ?? true;
   const handlers = [
-    ...(sessions.stateless || invalidateHttpSession ? [] : [noteWhoLeaves]),
+    ...(sessions.stateless || invalidateHttpSession ? [] : [recordPreviousUser]),
     ...(logout?.handlers ?? []),
   ];
 

@@ -66,7 +66,7 @@ export class CsrfConfigurer extends AbstractHttpConfigurer {
           this.#repository ?? (stateless ? new CookieCsrfTokenRepository() : new HttpSessionCsrfTokenRepository()),
         requestHandler: this.#requestHandler,
         requiresProtection: (req) => this.#isProtected(req) && !this.#ignored.some((matcher) => matcher.matches(req)),
-        accessDeniedHandler: refusalHandler(http),
+        accessDeniedHandler: csrfFailureHandler(http),
         logger: http.logger,
       }),
     );
@@ -74,7 +74,7 @@ export class CsrfConfigurer extends AbstractHttpConfigurer {
 }
 
 /** A form that is posted with no token on record has most likely outlived its session. */
-function refusalHandler(http: HttpSecurity): AccessDeniedHandler {
+function csrfFailureHandler(http: HttpSecurity): AccessDeniedHandler {
   const denied = http.getConfigurer(ExceptionHandlingConfigurer)?.createAccessDeniedHandler() ?? forbidden;
   const invalidSession = http.getSharedObject(InvalidSessionStrategy);
   return (req, res, denial) =>

@@ -26,13 +26,13 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
   #entryPoint: AuthenticationEntryPoint | undefined;
   #deniedHandler: AccessDeniedHandler | undefined;
 
-  /** Answers every request that needs a login. With it, no login page is generated. */
+  /** Responds to every request that needs a login. With it, no login page is generated. */
   authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
     this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;
   }
 
-  /** Answers those that match. The first one added also answers those that match none, as in Spring. */
+  /** Responds to those that match. The first one added also responds to those that match none, as in Spring. */
   defaultAuthenticationEntryPointFor(
     entryPoint: AuthenticationEntryPointLike,
     ...patterns: RequestMatcherLike[]
@@ -44,7 +44,7 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Answers every request that is denied to someone who has logged in. */
+  /** Responds to every request that is denied to someone who has logged in. */
   accessDeniedHandler(handler: AccessDeniedHandlerLike): this {
     this.#deniedHandler = toFunction(handler, 'handle', 'accessDeniedHandler');
     return this;
@@ -55,7 +55,7 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
     return this.accessDeniedHandler(accessDeniedPage(checkedPath('accessDeniedPage', url)));
   }
 
-  /** Answers the denied requests that match. If it is the only one added, it answers all of them, as in Spring. */
+  /** Responds to the denied requests that match. If it is the only one added, it responds to all of them, as in Spring. */
   defaultAccessDeniedHandlerFor(handler: AccessDeniedHandlerLike, ...patterns: RequestMatcherLike[]): this {
     this.#deniedHandlers.push([
       toFunction(handler, 'handle', 'defaultAccessDeniedHandlerFor'),

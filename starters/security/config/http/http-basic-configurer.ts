@@ -25,7 +25,7 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
 
   realmName(realm: string): this {
     if (!/^[ -~\xa0-\xff]+$/.test(realm)) {
-      throw new HaricotError('INVALID_HEADER', `the realm ${JSON.stringify(realm)} cannot stand in a header`, {
+      throw new HaricotError('INVALID_HEADER', `the realm ${JSON.stringify(realm)} is not valid in a header`, {
         action: 'Write it on one line, in Latin-1.',
       });
     }
@@ -33,7 +33,7 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Answers a request with wrong or no credentials, in place of 401 with a challenge. */
+  /** Responds to a request with wrong or no credentials, in place of 401 with a challenge. */
   authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
     this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;

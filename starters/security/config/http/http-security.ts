@@ -153,7 +153,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#use(OAuth2ResourceServerConfigurer, customizer);
   }
 
-  /** Answers 429 once too many logins have failed for an account, or from an address. */
+  /** Responds with 429 once too many logins have failed for an account, or from an address. */
   loginThrottling(customizer?: Customizer<LoginThrottlingConfigurer>): this {
     return this.#use(LoginThrottlingConfigurer, customizer);
   }

@@ -24,7 +24,7 @@ export class JwtConfigurer {
     return this;
   }
 
-  /** Makes the caller of a verified token, in place of the `JwtAuthenticationConverter` bean or the default. */
+  /** Creates the authentication for a verified token, in place of the `JwtAuthenticationConverter` bean or the default. */
   jwtAuthenticationConverter(converter: JwtConverterLike): this {
     this.#converter = converter;
     return this;

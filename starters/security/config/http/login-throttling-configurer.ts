@@ -33,7 +33,7 @@ export class LoginThrottlingConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Answers a login filter's throttled login, in place of a line of text or JSON. */
+  /** Responds to a login filter's throttled login, in place of a line of text or JSON. */
   throttledHandler(handler: FunctionOrObject<LoginThrottledHandler, 'handle'>): this {
     const respond = toFunction(handler, 'handle', 'throttledHandler');
     this.#handler = (req, res, error) => expectResponse(req, res, 'throttled handler', () => respond(req, res, error));
@@ -68,7 +68,7 @@ function checked(
   const isValid = ([name, value]: [string, number]): boolean =>
     name in defaults && Number.isInteger(value) && value > 0 && value < 2 ** 31;
   if (typeof given === 'object' && Object.entries(limit).every(isValid)) return limit;
-  throw new HaricotError('INVALID_THROTTLING', `${method}(${JSON.stringify(given)}) is no limit`, {
+  throw new HaricotError('INVALID_THROTTLING', `${method}(${JSON.stringify(given)}) is not a valid limit`, {
     action: `Give whole numbers above zero, as in ${method}({ maxFailures: 5, windowSeconds: 900 }), or false for none.`,
   });
 }

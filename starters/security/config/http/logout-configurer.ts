@@ -55,7 +55,7 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Answers the logouts that match, unless there is a `logoutSuccessHandler`. */
+  /** Responds to the logouts that match, unless there is a `logoutSuccessHandler`. */
   defaultLogoutSuccessHandlerFor(handler: LogoutSuccessHandlerLike, ...patterns: RequestMatcherLike[]): this {
     this.#successHandlers.push([
       toFunction(handler, 'onLogoutSuccess', 'defaultLogoutSuccessHandlerFor'),

@@ -50,13 +50,13 @@ export class OAuth2ResourceServerConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Answers a request with a bad token or none, in place of 401 with a challenge. */
+  /** Responds to a request with a bad token or none, in place of 401 with a challenge. */
   authenticationEntryPoint(entryPoint: AuthenticationEntryPointLike): this {
     this.#entryPoint = toFunction(entryPoint, 'commence', 'authenticationEntryPoint');
     return this;
   }
 
-  /** Answers a request whose token is good but not enough, in place of 403 with a challenge. */
+  /** Responds to a request whose token is good but not enough, in place of 403 with a challenge. */
   accessDeniedHandler(handler: AccessDeniedHandlerLike): this {
     this.#deniedHandler = toFunction(handler, 'handle', 'accessDeniedHandler');
     return this;

@@ -85,7 +85,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
     return this.#set({ alwaysRemember });
   }
 
-  /** Answers a request that a cookie has logged in, in place of its route. */
+  /** Responds to a request that a cookie has logged in, in place of its route. */
   authenticationSuccessHandler(handler: AuthenticationSuccessHandlerLike): this {
     this.#successHandler = toFunction(handler, 'onAuthenticationSuccess', 'authenticationSuccessHandler');
     return this;
@@ -162,7 +162,7 @@ async function defaultUsers(http: HttpSecurity): Promise<UserDetailsService> {
 async function globalUsers(http: HttpSecurity): Promise<UserDetailsService | undefined> {
   const beans = http.context.getBeanProvider(UserDetailsService);
   const manager = http.getSharedObject(AuthenticationManager);
-  // Such a chain has a kind of user of its own, whose cookie must not log in a namesake of another kind.
+  // Such a chain has a kind of user of its own, whose cookie must not log in another kind of user with the same name.
   if (http.getSharedObject(HasLocalManager)) return undefined;
   if (beans.definitions.length > 1 && manager instanceof ProviderManager && !manager.parent) return undefined;
   const global = await http.context.resolveBean(AuthenticationManagerBuilder);

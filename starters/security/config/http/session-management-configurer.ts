@@ -69,7 +69,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   sessionCreationPolicy(policy: SessionCreationPolicy): this {
     if (!Object.values(SessionCreationPolicy).includes(policy)) {
       throw invalid(
-        `${JSON.stringify(policy)} is no session creation policy`,
+        `${JSON.stringify(policy)} is not a session creation policy`,
         'Use a member of SessionCreationPolicy, such as STATELESS.',
       );
     }
@@ -141,7 +141,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   maximumSessions(maximum: number | ((authentication: Authentication) => number)): this {
     if (typeof maximum !== 'function' && !(Number.isInteger(maximum) && (maximum >= 1 || maximum === -1))) {
       throw invalid(
-        `${String(maximum)} is no limit for sessions`,
+        `${String(maximum)} is not a valid limit for sessions`,
         'Give a whole number from 1 up, or -1 for no limit.',
       );
     }

@@ -7,7 +7,7 @@ export function checkedUrl(option: string, url: string): string {
 
 export function checkedPath(option: string, path: string): string {
   if (typeof path === 'string' && /^\/(?![/\\])/.test(path)) return path;
-  throw new HaricotError('INVALID_URL', `${JSON.stringify(path)} in ${option}() is no path`, {
+  throw new HaricotError('INVALID_URL', `${JSON.stringify(path)} in ${option}() is not a path`, {
     action: "Start it with one slash, as in '/signin'.",
   });
 }

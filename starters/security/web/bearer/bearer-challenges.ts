@@ -6,14 +6,14 @@ import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
 
 const MAX_DESCRIPTION = 200;
 
-/** Answers 401 with the challenge of RFC 6750, which names an error only if a token was refused. */
+/** Responds with 401 with the challenge of RFC 6750, which names an error only if a token was refused. */
 export const bearerEntryPoint: AuthenticationEntryPoint = (req, res, reason) => {
   const refused = reason instanceof InvalidBearerTokenException;
   res.setHeader('WWW-Authenticate', refused ? challenge('invalid_token', reason.message) : 'Bearer');
   sendError(req, res, 401);
 };
 
-/** Answers 403, and tells a caller who came with a token that it lacks a scope. */
+/** Responds with 403, and tells a caller who came with a token that it lacks a scope. */
 export const bearerAccessDeniedHandler: AccessDeniedHandler = (req, res, denial) => {
   if (!(denial instanceof CsrfException)) {
     res.setHeader('WWW-Authenticate', challenge('insufficient_scope', 'The token does not allow this request'));

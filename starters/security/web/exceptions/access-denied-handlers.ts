@@ -6,7 +6,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { FunctionOrObject } from '../http/handlers.js';
 import { forward } from '../http/responses.js';
 
-/** Answers a request that a login would not help. */
+/** Responds to a request that a login would not help. */
 export type AccessDeniedHandler = (req: Request, res: Response, denial: AccessDeniedException) => Awaitable<unknown>;
 
 /** The function, or an object with Spring's method `handle`. */
@@ -17,7 +17,7 @@ export const forbidden: AccessDeniedHandler = (req, res, { message }) => sendErr
 /** Sets 403, and lets the route of `url` write the page. */
 export function accessDeniedPage(url: string): AccessDeniedHandler {
   return (req, res, denial) => {
-    // After a forward, the refusal may be this page's own, and another forward would loop.
+    // After a forward, the denial may be this page's own, and another forward would loop.
     if (exchangeOf(req).forwarded) return forbidden(req, res, denial);
     res.status(403).locals.accessDeniedException = denial;
     forward(req, url);

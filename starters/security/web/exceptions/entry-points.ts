@@ -9,7 +9,7 @@ import { sendRedirect } from '../http/responses.js';
 import { XML_HTTP_REQUEST } from '../matchers/header-request-matchers.js';
 import { ExactUrlRequestMatcher } from '../matchers/path-request-matchers.js';
 
-/** Answers a request that needs a login: with the way to get one. */
+/** Responds to a request that needs a login: with the way to get one. */
 export type AuthenticationEntryPoint = (
   req: Request,
   res: Response,
@@ -19,7 +19,7 @@ export type AuthenticationEntryPoint = (
 /** The function, or an object with Spring's method `commence`. */
 export type AuthenticationEntryPointLike = FunctionOrObject<AuthenticationEntryPoint, 'commence'>;
 
-/** Redirects to a login page. Where that page itself needs a login, answers 401 in place of a redirect without end. */
+/** Redirects to a login page. Where that page itself needs a login, responds with 401 in place of a redirect without end. */
 export function loginUrlEntryPoint(url: string): AuthenticationEntryPoint {
   // A browser keeps the fragment to itself.
   const page = new ExactUrlRequestMatcher(url.replace(/#.*/, ''));
@@ -29,18 +29,18 @@ export function loginUrlEntryPoint(url: string): AuthenticationEntryPoint {
       : sendRedirect(req, res, url);
 }
 
-/** The generated page is open to all. As in Spring it answers GET alone, and a HEAD is sent to it like any request. */
+/** The generated page is open to all. As in Spring it responds to GET alone, and a HEAD is sent to it like any request. */
 function isGenerated(req: Request, url: string): boolean {
   const filters = exchangeOf(req).chain?.filters ?? [];
   return filters.some((filter) => filter instanceof DefaultLoginPageGeneratingFilter && filter.serves(url));
 }
 
-/** Answers with a status, such as 401, and no challenge. */
+/** Responds with a status, such as 401, and no challenge. */
 export function httpStatusEntryPoint(status: number): AuthenticationEntryPoint {
   return (req, res) => sendError(req, res, status);
 }
 
-/** Answers 401. A script's request gets no challenge, which would open the browser's password dialog. */
+/** Responds with 401. A script's request gets no challenge, which would open the browser's password dialog. */
 export function basicEntryPoint(realm: string): AuthenticationEntryPoint {
   const challenge = `Basic realm="${realm.replace(/["\\]/g, '\\$&')}"`;
   return (req, res) => {

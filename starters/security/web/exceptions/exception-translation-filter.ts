@@ -14,7 +14,7 @@ import type { RequestCache } from '../request-cache/request-cache.js';
 import type { AccessDeniedHandler } from './access-denied-handlers.js';
 import type { AuthenticationEntryPoint } from './entry-points.js';
 
-/** Turns a refusal into an answer: a prompt to log in where that could help, and otherwise "forbidden". */
+/** Turns a security exception into a response: a prompt to log in where that could help, and otherwise "forbidden". */
 export class ExceptionTranslationFilter implements Filter {
   /** @internal */
   constructor(
@@ -33,7 +33,7 @@ export class ExceptionTranslationFilter implements Filter {
     return rest instanceof Promise ? rest.catch((error: unknown) => this.translate(req, res, error)) : undefined;
   }
 
-  /** @internal @throws the error itself, if it is no refusal */
+  /** @internal @throws the error itself, if it is not a security exception */
   translate(req: Request, res: Response, error: unknown): Awaitable<unknown> {
     if (res.headersSent) throw error;
     if (error instanceof AuthenticationException) return this.askToLogIn(req, res, error);

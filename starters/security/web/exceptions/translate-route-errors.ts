@@ -5,8 +5,8 @@ import { findExchange } from '../chain/exchange.js';
 import { reenterSecurity } from '../chain/reenter-security.js';
 import { ExceptionTranslationFilter } from './exception-translation-filter.js';
 
-/** These describe the answer that a route had begun, and are wrong on a refusal. */
-const ANSWER_HEADERS = [
+/** These describe the response that a route had begun, and are wrong on a 401 or 403. */
+const CONTENT_HEADERS = [
   'Cache-Control',
   'Content-Disposition',
   'Content-Encoding',
@@ -21,13 +21,13 @@ const ANSWER_HEADERS = [
   'Transfer-Encoding',
 ];
 
-/** Express hands a route's error on, and not back to the filters. This brings a refusal to the request's chain. */
+/** Express hands a route's error on, and not back to the filters. This brings a security exception to the request's chain. */
 export const translateRouteErrors: ErrorRequestHandler = async (error: unknown, req, res, next) => {
   const exchange = findExchange(req);
   const filter = exchange?.chain?.filters.find((each) => each instanceof ExceptionTranslationFilter);
-  const isRefusal = error instanceof AccessDeniedException || error instanceof AuthenticationException;
-  if (!exchange || !filter || !isRefusal || res.headersSent) return next(error);
-  for (const name of ANSWER_HEADERS) if (res.hasHeader(name)) res.removeHeader(name);
+  const isSecurityException = error instanceof AccessDeniedException || error instanceof AuthenticationException;
+  if (!exchange || !filter || !isSecurityException || res.headersSent) return next(error);
+  for (const name of CONTENT_HEADERS) if (res.hasHeader(name)) res.removeHeader(name);
 
   const leave = reenterSecurity(req, res, exchange, next);
   try {

@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import { exchangeOf, queryOf } from '../chain/exchange.js';
 import { requestedHost } from '../transport/requested-host.js';
 
-/** Answers 302. A path is taken as relative to the prefix under which security is mounted. */
+/** Responds with 302. A path is taken as relative to the prefix under which security is mounted. */
 export function sendRedirect(req: Request, res: Response, url: string): void {
   redirectTo(res, url.startsWith('/') ? withinApp(req, url) : url);
 }

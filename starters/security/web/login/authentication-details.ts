@@ -2,7 +2,7 @@ import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
 import type { FunctionOrObject } from '../http/handlers.js';
 
-/** Makes the `details` of a login attempt from its request. */
+/** Creates the `details` of a login attempt from its request. */
 export type AuthenticationDetailsSource = (req: Request) => Awaitable<unknown>;
 
 /** The function, or an object with Spring's method `buildDetails`. */

@@ -10,7 +10,7 @@ import { forward, localPath, redirectTo, sendRedirect } from '../http/responses.
 import { RequestCache } from '../request-cache/request-cache.js';
 import { SessionPolicy } from '../session/session-policy.js';
 
-/** Answers a request that has logged a user in. */
+/** Responds to a request that has logged a user in. */
 export type AuthenticationSuccessHandler = (
   req: Request,
   res: Response,
@@ -23,7 +23,7 @@ export type AuthenticationSuccessHandlerLike = FunctionOrObject<
   'onAuthenticationSuccess'
 >;
 
-/** Answers a request whose login was refused. */
+/** Responds to a request whose login was refused. */
 export type AuthenticationFailureHandler = (
   req: Request,
   res: Response,

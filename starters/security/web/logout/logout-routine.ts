@@ -8,7 +8,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 
-/** Cleans up at a logout, or answers it. There is no authentication if nobody was logged in. */
+/** Cleans up at a logout, or responds to it. There is no authentication if nobody was logged in. */
 export type LogoutHandler = (
   req: Request,
   res: Response,

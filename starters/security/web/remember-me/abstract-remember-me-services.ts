@@ -130,7 +130,7 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
     return owner !== undefined && owner !== name;
   }
 
-  /** A cookie holds only a name, so one for a user from another source would log in their local namesake. */
+  /** A cookie holds only a name, so one for a user from another source would log in the local user of that name. */
   async #loadsUserOf({ name, principal }: Authentication): Promise<boolean> {
     if (typeof principal === 'object' && principal !== null && (principal as UserDetails).username === name) {
       if (serviceOf(principal) === (this.#users instanceof CookieUsers ? this.#users.service : this.#users))
@@ -164,15 +164,21 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
 function checkOptions({ tokenValiditySeconds: seconds, cookieName, cookieDomain, parameter }: RememberMeOptions): void {
   if (seconds !== undefined && (seconds === 0 || seconds !== (seconds | 0))) {
     throw invalidRememberMe(
-      `${String(seconds)} is no lifetime for a remember-me cookie`,
+      `${String(seconds)} is not a valid lifetime for a remember-me cookie`,
       'Give a whole number of seconds from 1 to 2147483647, or -1 for a cookie that ends with the browser.',
     );
   }
   if (cookieName !== undefined && !/^[\w!#$%&'*+.^`|~-]+$/.test(cookieName)) {
-    throw invalidRememberMe(`${JSON.stringify(cookieName)} is no name for a cookie`, 'Use letters, digits, - and _.');
+    throw invalidRememberMe(
+      `${JSON.stringify(cookieName)} is not a valid name for a cookie`,
+      'Use letters, digits, - and _.',
+    );
   }
   if (cookieDomain !== undefined && !/^\.?[a-z\d-]+(\.[a-z\d-]+)*$/i.test(cookieDomain)) {
-    throw invalidRememberMe(`${JSON.stringify(cookieDomain)} is no domain`, 'Give a host name with no scheme or port.');
+    throw invalidRememberMe(
+      `${JSON.stringify(cookieDomain)} is not a domain`,
+      'Give a host name with no scheme or port.',
+    );
   }
   if (parameter === '') throw invalidRememberMe('the remember-me parameter is empty', "Name the login form's box.");
 }

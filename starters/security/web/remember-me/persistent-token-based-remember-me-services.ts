@@ -54,7 +54,7 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     await this.#checkForTheft(found, presented);
     if (found.date.getTime() + this.validityMillis < Date.now()) return undefined;
     const user = await this.findUser(found.username);
-    // Within the grace period the value stays, so that answers may arrive in any order.
+    // Within the grace period the value stays, so that responses may arrive in any order.
     const current = user && (isInGrace(found) ? found : await this.#replace(found));
     if (!current) return undefined;
     this.writeFields(req, res, [current.series, current.tokenValue]);

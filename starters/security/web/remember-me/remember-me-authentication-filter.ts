@@ -18,7 +18,7 @@ import type { RememberMeServices } from './remember-me-services.js';
 
 /** Logs in a visitor who has a remember-me cookie. If it is refused, the request goes on as anonymous. */
 export class RememberMeAuthenticationFilter implements Filter {
-  /** Answers in place of the route that was asked for. */
+  /** Responds in place of the route that was asked for. */
   successHandler: AuthenticationSuccessHandler | undefined;
 
   /** @internal */

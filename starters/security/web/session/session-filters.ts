@@ -12,7 +12,7 @@ import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
 
-/** Answers a request whose session is no longer valid, or has been expired. */
+/** Responds to a request whose session is no longer valid, or has been expired. */
 export type SessionStrategy = (req: Request, res: Response) => Awaitable<unknown>;
 
 /** Gives every request a session. */

@@ -18,9 +18,13 @@ export class SessionLifetimeFilter implements Filter {
 
   constructor({ maxSeconds }: { maxSeconds: number }) {
     if (!(Number.isInteger(maxSeconds) && maxSeconds > 0)) {
-      throw new HaricotError('INVALID_SESSION_MANAGEMENT', `${String(maxSeconds)} is no lifetime for a session`, {
-        action: 'Give maxSeconds a whole number above 0, such as 43200.',
-      });
+      throw new HaricotError(
+        'INVALID_SESSION_MANAGEMENT',
+        `${String(maxSeconds)} is not a valid lifetime for a session`,
+        {
+          action: 'Give maxSeconds a whole number above 0, such as 43200.',
+        },
+      );
     }
     this.#maxMillis = maxSeconds * 1000;
   }

@@ -4,7 +4,7 @@ import { httpSessionOf } from 'haricot/session';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import type { SessionLimit } from './session-limit.js';
 
-/** When a chain makes a session. The plain strings do as well. */
+/** When a chain creates a session. The plain strings do as well. */
 export const SessionCreationPolicy = {
   /** For every request. */
   ALWAYS: 'always',
@@ -12,7 +12,7 @@ export const SessionCreationPolicy = {
   IF_REQUIRED: 'if-required',
   /** A login is kept only in a session that exists already. */
   NEVER: 'never',
-  /** The chain neither makes nor reads nor changes a session. */
+  /** The chain neither creates nor reads nor changes a session. */
   STATELESS: 'stateless',
 } as const;
 export type SessionCreationPolicy = (typeof SessionCreationPolicy)[keyof typeof SessionCreationPolicy];
