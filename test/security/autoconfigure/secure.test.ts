@@ -230,6 +230,6 @@ describe('secure', () => {
 
   it('rejects when the context cannot start', async () => {
     const failure = await start((http) => http.formLogin((form) => form.loginPage('x'))).catch((error) => error);
-    expect(failure.message).to.include('is no path');
+    expect(failure.message).to.include('is not a path');
   });
 });

@@ -163,8 +163,8 @@ describe('remember-me', () => {
 
   it('does not start with bad options, or without one user service', async () => {
     expect(await failureOf(app((r) => r.key('')))).to.include('key is empty');
-    expect(await failureOf(app((r) => r.tokenValiditySeconds(NaN)))).to.include('no lifetime');
-    expect(await failureOf(app((r) => r.rememberMeCookieName('a b')))).to.include('no name');
+    expect(await failureOf(app((r) => r.tokenValiditySeconds(NaN)))).to.include('not a valid lifetime');
+    expect(await failureOf(app((r) => r.rememberMeCookieName('a b')))).to.include('not a valid name');
     const two = app(undefined).withBean(UserDetailsService, () => usersOf(), { name: 'others' });
     expect(await failureOf(two)).to.include('where to find the user');
   });

@@ -40,6 +40,6 @@ describe('SessionLifetimeFilter', () => {
 
   it('refuses a lifetime that is none', () => {
     for (const maxSeconds of [0, NaN, '12h'])
-      expect(() => new SessionLifetimeFilter({ maxSeconds })).to.throw('no lifetime');
+      expect(() => new SessionLifetimeFilter({ maxSeconds })).to.throw('not a valid lifetime');
   });
 });

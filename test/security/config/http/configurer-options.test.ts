@@ -70,7 +70,7 @@ describe('formLogin()', () => {
       },
     ));
 
-  it('does not start with a page that is no path', async () => {
+  it('does not start with a page that is not a path', async () => {
     expect((await appOf((http) => http.formLogin((form) => form.loginPage('signin'))).failure()).code).to.equal(
       'INVALID_URL',
     );

@@ -181,7 +181,9 @@ describe('filters and configurers of your own', () => {
 
   it('are refused without a place, or if they are no filters', async () => {
     expect(await failureOf(appWith([(http) => http.addFilter(named('lost'))]))).to.include('lost has no place');
-    expect(await failureOf(appWith([(http) => http.addFilterAt(CsrfFilter, CsrfFilter)]))).to.include('no filter');
+    expect(await failureOf(appWith([(http) => http.addFilterAt(CsrfFilter, CsrfFilter)]))).to.include(
+      'expected a Filter',
+    );
   });
 
   it('may be Express middleware', () => {
