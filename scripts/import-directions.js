@@ -11,11 +11,13 @@ const security = (...folders) => folders.map((folder) => `starters/security/${fo
 /** Each layer, with those that it may import beside itself and `src`. A file belongs to the first that holds it. */
 const LAYERS = {
   'starters/security/index': [
-    ...security('autoconfigure', 'config', 'method', 'jdbc', 'web', 'core', 'crypto'),
+    ...security('secure', 'autoconfigure', 'config', 'method', 'jdbc', 'web', 'core', 'crypto'),
     ...BELOW_SECURITY,
   ],
+  'starters/security/secure': [...security('autoconfigure', 'web'), 'starters/web'],
+  'starters/security/startup': [...security('config', 'inspect', 'method', 'web', 'core', 'crypto'), 'starters/web'],
   'starters/security/autoconfigure': [
-    ...security('config', 'inspect', 'method', 'jdbc', 'ldap', 'web', 'core', 'crypto'),
+    ...security('startup', 'config', 'inspect', 'method', 'jdbc', 'ldap', 'web', 'core', 'crypto'),
     ...BELOW_SECURITY,
   ],
   'starters/security/config': [...security('jdbc', 'ldap', 'web', 'core', 'crypto'), ...BELOW_SECURITY],

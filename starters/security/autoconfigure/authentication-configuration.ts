@@ -11,6 +11,7 @@ import {
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
 import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
+import { orderedBeans } from '../config/builders/ordered-beans.js';
 import { AuthenticationManagerDelegator } from '../core/authentication/authentication-manager-delegator.js';
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
 import { AuthenticationEventPublisher } from '../core/events/authentication-event-publisher.js';
@@ -24,13 +25,15 @@ import { InitializeUserDetailsBeanManagerConfigurer } from './initialize-user-de
 import { ObjectPostProcessorConfiguration } from './object-post-processor-configuration.js';
 
 const DEFAULT_ORDER = 100;
-/** Spring's order for the configurers that look for beans, so that the app's own come before them. */
-const NEARLY_LAST = 2 ** 31 - 5001;
+/** Spring's orders for the configurers that look for beans, so that the app's own come before them. */
+const PROVIDER_BEAN_ORDER = 2_147_478_547;
+const USER_SERVICE_BEAN_ORDER = 2_147_478_647;
 
 /** Builds the global `AuthenticationManager`, which is the parent of every chain's own. */
 @Configuration({ inject: [ApplicationContext, loggerFor('security')] })
 @Import(ObjectPostProcessorConfiguration)
 export class AuthenticationConfiguration {
+  #isStarted = false;
   #building: Promise<AuthenticationManager> | undefined;
   #built: AuthenticationManager | undefined;
 
@@ -40,29 +43,29 @@ export class AuthenticationConfiguration {
     private readonly logger: Logger,
   ) {}
 
-  /** @internal */
+  /** @internal The builder of the global manager, which an `@Autowired` method of the app may fill. */
   @Bean(AuthenticationManagerBuilder)
   authenticationManagerBuilder(): Promise<AuthenticationManagerBuilder> {
     return this.newBuilder();
   }
 
-  /** @internal */
+  /** @internal First, lets those `@Autowired` methods run. */
   @Bean(GlobalAuthenticationConfigurerAdapter)
   @Order(DEFAULT_ORDER)
   enableGlobalAuthenticationAutowiredConfigurer(): GlobalAuthenticationConfigurerAdapter {
     return new EnableGlobalAuthenticationAutowiredConfigurer(this.context);
   }
 
-  /** @internal */
+  /** @internal If the builder is still empty, gives it the one `AuthenticationProvider` bean. */
   @Bean(GlobalAuthenticationConfigurerAdapter)
-  @Order(NEARLY_LAST - 100)
+  @Order(PROVIDER_BEAN_ORDER)
   initializeAuthenticationProviderBeanManagerConfigurer(): GlobalAuthenticationConfigurerAdapter {
     return new InitializeAuthenticationProviderBeanManagerConfigurer(this.context, this.logger);
   }
 
-  /** @internal */
+  /** @internal If it is empty even then, gives it a provider for the one `UserDetailsService` bean. */
   @Bean(GlobalAuthenticationConfigurerAdapter)
-  @Order(NEARLY_LAST)
+  @Order(USER_SERVICE_BEAN_ORDER)
   initializeUserDetailsBeanManagerConfigurer(): GlobalAuthenticationConfigurerAdapter {
     return new InitializeUserDetailsBeanManagerConfigurer(this.context, this.logger);
   }
@@ -72,12 +75,13 @@ export class AuthenticationConfiguration {
     for (const encoder of await this.context.getBeanProvider(PasswordEncoder).getAll()) watchChecksOf(encoder);
   }
 
-  /** Builds the manager, once. A bean that asks while it is being built gets a stand-in, and so does not wait for itself. */
+  /** Builds the manager, once. A bean that asks while it is being built gets a proxy, and so does not wait for itself. */
   async getAuthenticationManager(): Promise<AuthenticationManager> {
-    if (this.#building) return this.#built ?? new AuthenticationManagerDelegator(() => this.#building);
-    // The build starts a tick later, so that `#building` is set before any bean can ask again.
-    this.#building = Promise.resolve().then(() => this.#build());
-    return (this.#built = await this.#building);
+    if (this.#isStarted) return this.#built ?? new AuthenticationManagerDelegator(() => this.#building);
+    this.#isStarted = true;
+    this.#building = this.#build();
+    this.#built = await this.#building;
+    return this.#built;
   }
 
   /** @internal An empty builder, with the app's event publisher and, when it needs one, the app's encoder. */
@@ -98,9 +102,7 @@ export class AuthenticationConfiguration {
   async #build(): Promise<AuthenticationManager> {
     const auth = await this.context.resolveBean(AuthenticationManagerBuilder);
     const adapters = this.context.getBeanProvider(GlobalAuthenticationConfigurerAdapter);
-    const orders = adapters.definitions.map(({ order }) => order ?? DEFAULT_ORDER);
-    const ordered = (await adapters.getAll()).map((adapter, index) => ({ adapter, order: orders[index]! }));
-    for (const { adapter } of ordered.sort((a, b) => a.order - b.order)) auth.apply(adapter);
+    for (const { bean } of await orderedBeans(adapters, DEFAULT_ORDER)) auth.apply(bean);
 
     // With nothing configured, an AuthenticationManager bean is used. It may be the one asking, so it is looked up later.
     const managerBean = this.context.getBeanProvider(AuthenticationManager);

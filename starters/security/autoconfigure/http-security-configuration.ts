@@ -7,7 +7,7 @@ import { CorsConfigurationSource } from '../web/cors/cors-configuration-source.j
 import { AuthenticationConfiguration } from './authentication-configuration.js';
 import { ChosenAsPrimary } from './initialize-user-details-bean-manager-configurer.js';
 
-/** Makes the `HttpSecurity` that a chain starts from. */
+/** Creates the `HttpSecurity` that a chain starts from. */
 @Configuration({ inject: [ApplicationContext, AuthenticationConfiguration, loggerFor('security')] })
 export class HttpSecurityConfiguration {
   constructor(
@@ -16,7 +16,11 @@ export class HttpSecurityConfiguration {
     private readonly logger: Logger,
   ) {}
 
-  /** A starter adds to every chain by declaring a prototype bean of type `AbstractHttpConfigurer`. */
+  /**
+   * A builder with the defaults applied. It is a prototype because a builder holds one chain's settings and builds
+   * once: as a singleton, it would leak one chain's rules into the next. A starter adds to every chain by declaring a
+   * prototype bean of type `AbstractHttpConfigurer`.
+   */
   @Bean(HttpSecurity, {
     inject: [AuthenticationManagerBuilder, listOf(AbstractHttpConfigurer), listOf(CorsConfigurationSource)],
   })
@@ -28,8 +32,8 @@ export class HttpSecurityConfiguration {
   ): Promise<HttpSecurity> {
     const local = await this.authentication.newBuilder();
     local.parentAuthenticationManager(await this.authentication.getAuthenticationManager());
-    // Several user services mean several kinds of user. Those of one chain must not get into another.
-    local.alwaysAsksParent = () => !global.getSharedObject(ChosenAsPrimary);
+    // Several user services mean several kinds of user. Do not authenticate another chain's users.
+    local.keepsUsersApart = () => global.getSharedObject(ChosenAsPrimary) === true;
 
     const http = new HttpSecurity(local, this.context, this.logger)
       .csrf()
@@ -43,6 +47,7 @@ export class HttpSecurityConfiguration {
       .logout();
     if (corsSources.length > 0) http.cors();
     for (const configurer of contributed) http.with(configurer);
+    local.isStarterAdding = () => contributed.some((configurer) => configurer === http.initializing);
     return http;
   }
 }

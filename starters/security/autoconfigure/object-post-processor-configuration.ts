@@ -1,7 +1,7 @@
 import { ApplicationContext, Bean, Configuration } from 'haricot';
 import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
 
-/** Gives the objects that builders make a bean's lifecycle: injection, init, after-all-singletons and destroy. */
+/** Gives the objects that builders create a bean's lifecycle: injection, init, after-all-singletons and destroy. */
 @Configuration()
 export class ObjectPostProcessorConfiguration {
   @Bean(ObjectPostProcessor, { inject: [ApplicationContext] })

@@ -16,7 +16,7 @@ import { SecurityFilterChain } from '../web/chain/security-filter-chain.js';
 import { SessionRegistry } from '../web/session/session-registry.js';
 import { EnableGlobalAuthentication } from './enable-global-authentication.js';
 import { HttpSecurityConfiguration } from './http-security-configuration.js';
-import { SecurityProperties } from './security-properties.js';
+import { SecurityProperties } from '../config/security-properties.js';
 import { WebSecurityConfiguration } from './web-security-configuration.js';
 
 /** Does what `@EnableWebSecurity` does, for an app that has the starter without the decorator. */

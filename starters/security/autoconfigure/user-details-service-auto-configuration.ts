@@ -19,10 +19,10 @@ import { InMemoryUserDetailsManager } from '../core/users/in-memory-user-details
 import { UserDetailsService } from '../core/users/user-details-service.js';
 import { User } from '../core/users/user.js';
 import { PasswordEncoder } from '../crypto/password-encoder.js';
-import { noOtherLoginOrUserProperties } from './login-starter.js';
-import { notOnlyLocalManagers } from './not-only-local-managers.js';
+import { noOtherLoginOrUserProperties } from '../config/authentication/login-starter.js';
+import { notOnlyLocalManagers } from '../config/web/adapter-chains.js';
 import { SecurityAutoConfiguration } from './security-auto-configuration.js';
-import { SecurityProperties } from './security-properties.js';
+import { SecurityProperties } from '../config/security-properties.js';
 
 /** Gives an app with no users of its own one user, so that it is locked from its first start. */
 @AutoConfiguration({ name: 'UserDetailsServiceAutoConfiguration', after: [SecurityAutoConfiguration] })
@@ -37,7 +37,7 @@ import { SecurityProperties } from './security-properties.js';
 @Conditional(noOtherLoginOrUserProperties)
 @Conditional(notOnlyLocalManagers)
 export class UserDetailsServiceAutoConfiguration {
-  /** @internal */
+  /** @internal The one user of `security.user.*`, with a generated password unless one is set. */
   @Bean(InMemoryUserDetailsManager, {
     inject: [SecurityProperties, providerOf(PasswordEncoder), loggerFor('security')],
   })

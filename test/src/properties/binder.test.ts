@@ -2,7 +2,7 @@ import { expect } from 'chai';
 import { Component, ConditionalOnProperty, ConfigurationProperties, Lazy } from 'haricot';
 import { PostConstruct, Property, Value } from 'haricot';
 import { ApplicationContextRunner } from 'haricot/test';
-import { SecurityProperties } from '../../../starters/security/autoconfigure/security-properties.js';
+import { SecurityProperties } from '../../../starters/security/config/security-properties.js';
 import { SessionProperties } from '../../../starters/session/session-properties.js';
 import { ServerProperties } from '../../../starters/web/server-properties.js';
 import { failureIn, startIn } from './app-folder.js';

@@ -2,6 +2,7 @@ import type { Awaitable, Logger } from 'haricot';
 import type { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import type { AuthenticationProvider } from '../../core/authentication/authentication-provider.js';
 import { ProviderManager } from '../../core/authentication/provider-manager.js';
+import { UsernamePasswordAuthenticationToken } from '../../core/authentication/username-password-authentication-token.js';
 import type { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
@@ -30,8 +31,11 @@ export interface AuthenticationDefaults {
 export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuilder<AuthenticationManager | undefined> {
   /** @internal The user service that was configured last. Remember-me finds its users there. */
   defaultUserDetailsService: UserDetailsService | undefined;
-  /** @internal Whether the parent is asked even when this builder has providers of its own. */
-  alwaysAsksParent = (): boolean => true;
+  /** @internal Whether the parent's users must stay out of the kinds of login that the app's own providers handle. */
+  keepsUsersApart = (): boolean => false;
+  /** @internal Whether a provider that is added now comes from a starter, and so is not one of the app's own. */
+  isStarterAdding = (): boolean => false;
+  readonly #ownProviders: AuthenticationProvider[] = [];
   readonly #providers: AuthenticationProvider[] = [];
   #parent: AuthenticationManager | undefined;
   #eventPublisher: AuthenticationEventPublisher | undefined;
@@ -74,6 +78,7 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
   authenticationProvider(provider: AuthenticationProvider): this {
     this.assertNotBuilt('a provider');
     this.#providers.push(provider);
+    if (!this.isStarterAdding()) this.#ownProviders.push(provider);
     return this;
   }
 
@@ -81,7 +86,7 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
   parentAuthenticationManager(parent: AuthenticationManager | undefined): this {
     this.assertNotBuilt('a parent');
     this.#parent = parent;
-    this.alwaysAsksParent = () => true;
+    this.keepsUsersApart = () => false;
     return this;
   }
 
@@ -99,8 +104,13 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
 
   protected performBuild(): Awaitable<AuthenticationManager | undefined> {
     if (!this.isConfigured) return undefined;
-    const parent = this.#providers.length === 0 || this.alwaysAsksParent() ? this.#parent : undefined;
+    const exclusive = this.keepsUsersApart() ? this.#ownProviders : [];
+    // The parent then checks passwords only, so a chain that checks its own has no use for it.
+    const checksPasswords = exclusive.some((provider) => provider?.supports?.(UsernamePasswordAuthenticationToken));
+    const parent = checksPasswords ? undefined : this.#parent;
     const options = { parent, eventPublisher: this.#eventPublisher, eraseCredentials: this.#eraseCredentials };
-    return this.objectPostProcessor.postProcess(new ProviderManager(this.#providers, options));
+    const manager = new ProviderManager(this.#providers, options);
+    manager.exclusiveProviders = exclusive;
+    return this.objectPostProcessor.postProcess(manager);
   }
 }

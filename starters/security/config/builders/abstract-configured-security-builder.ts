@@ -5,7 +5,7 @@ import type { ObjectPostProcessor } from './object-post-processor.js';
 export interface SecurityConfigurer<B> {
   /** Shares objects with the other configurers, or adds more of them. */
   init?(builder: B): Awaitable<void>;
-  /** Adds what this configurer stands for to the builder. */
+  /** Adds this configurer's objects to the builder. */
   configure?(builder: B): Awaitable<void>;
 }
 
@@ -15,6 +15,8 @@ export type Customizer<C> = (configurer: C) => unknown;
 /** The base of the security builders: init every configurer, configure each, and build, once. */
 export abstract class AbstractConfiguredSecurityBuilder<Product> {
   protected readonly sharedObjects = new Map<BeanType, unknown>();
+  /** @internal The configurer whose `init` is running. */
+  initializing: object | undefined;
   readonly #configurers = new Set<SecurityConfigurer<never>>();
   readonly #customizing: Promise<unknown>[] = [];
   #phase: 'open' | 'initializing' | 'configuring' | 'built' = 'open';
@@ -77,7 +79,11 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     await this.#customized();
     const configurers = this.#configurers as Set<SecurityConfigurer<this>>;
     // Going through a Set also reaches what is added on the way.
-    for (const configurer of configurers) await configurer.init?.(this);
+    for (const configurer of configurers) {
+      this.initializing = configurer;
+      await configurer.init?.(this);
+    }
+    this.initializing = undefined;
     await this.#customized();
     this.#phase = 'configuring';
     await this.beforeConfigure();
@@ -120,7 +126,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
   }
 }
 
-/** A configurer that knows its builder, and passes what it makes through the post-processors. */
+/** A configurer that knows its builder, and passes what it creates through the post-processors. */
 export abstract class SecurityConfigurerAdapter<
   B extends AbstractConfiguredSecurityBuilder<unknown>,
 > implements SecurityConfigurer<B> {
@@ -137,7 +143,7 @@ export abstract class SecurityConfigurerAdapter<
     return this.builder;
   }
 
-  /** Sees each object of a class that this configurer makes. It may change it, or return another of that class. */
+  /** Sees each object of a class that this configurer creates. It may change it, or return another of that class. */
   withObjectPostProcessor<T extends object>(type: Class<T>, process: (object: T) => unknown): this;
   withObjectPostProcessor(processor: ObjectPostProcessor): this;
   withObjectPostProcessor(first: Class | ObjectPostProcessor, process?: (object: never) => unknown): this {

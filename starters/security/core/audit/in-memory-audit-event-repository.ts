@@ -10,7 +10,7 @@ export class InMemoryAuditEventRepository extends AuditEventRepository {
   constructor(capacity = 1000) {
     super();
     if (!Number.isInteger(capacity) || capacity < 1) {
-      throw new HaricotError('INVALID_AUDIT_CAPACITY', `${String(capacity)} is no number of audit events to keep`, {
+      throw new HaricotError('INVALID_AUDIT_CAPACITY', `${String(capacity)} is not a number of audit events to keep`, {
         action: 'Give a whole number from 1 up.',
       });
     }

@@ -5,7 +5,7 @@ import type { AuthenticationProvider } from './authentication-provider.js';
 import type { Authentication } from './authentication.js';
 import { ProviderManager } from './provider-manager.js';
 
-/** Stands for a manager that does not exist yet. If none ever does, or it leads back here, every login is refused. */
+/** A proxy for a manager that does not exist yet. If none ever does, or it leads back here, every login is refused. */
 export class AuthenticationManagerDelegator extends AuthenticationManager {
   readonly #passedOn = new WeakSet<Authentication>();
 
@@ -25,19 +25,26 @@ export class AuthenticationManagerDelegator extends AuthenticationManager {
   }
 }
 
-/** What decides the logins of a manager, in order: providers, and any manager that is not made of providers. */
+/** These managers, their parents and their delegates, each once. */
+export async function managersBehind(
+  roots: readonly (AuthenticationManager | undefined)[],
+): Promise<AuthenticationManager[]> {
+  const managers = new Set(roots);
+  // A set's loop also visits what is added meanwhile, and each one once, so a cycle ends.
+  for (const each of managers) {
+    if (each instanceof AuthenticationManagerDelegator) managers.add(await each.findDelegate());
+    else if (each instanceof ProviderManager) managers.add(each.parent);
+  }
+  return [...managers].filter((each) => each !== undefined);
+}
+
+/** What decides the logins of a manager, in order: providers, and any manager that does not consist of providers. */
 export async function decidersOf(
   manager: AuthenticationManager,
 ): Promise<(AuthenticationProvider | AuthenticationManager)[]> {
-  const deciders: (AuthenticationProvider | AuthenticationManager)[] = [];
-  const managers = new Set<AuthenticationManager | undefined>([manager]);
-  // A set's loop also visits what is added meanwhile, and each one once, so a circle ends.
-  for (const each of managers) {
-    if (each instanceof AuthenticationManagerDelegator) managers.add(await each.findDelegate());
-    else if (each instanceof ProviderManager) {
-      deciders.push(...each.providers);
-      managers.add(each.parent);
-    } else if (each) deciders.push(each);
-  }
-  return deciders;
+  return (await managersBehind([manager]))
+    .filter((each) => !(each instanceof AuthenticationManagerDelegator))
+    .flatMap<AuthenticationProvider | AuthenticationManager>((each) =>
+      each instanceof ProviderManager ? each.providers : each,
+    );
 }

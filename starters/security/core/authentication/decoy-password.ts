@@ -25,7 +25,7 @@ export class DecoyPassword {
     this.#upToDate = upToDate;
   }
 
-  /** Does the work and discards the answer, which is about somebody else's password. */
+  /** Does the work and discards the result, which is about somebody else's password. */
   async check(password: string): Promise<void> {
     if (this.#hash === undefined) {
       const invented = await this.#invent();

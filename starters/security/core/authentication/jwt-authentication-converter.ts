@@ -9,7 +9,7 @@ export interface JwtAuthenticationConverterOptions {
   principalClaimName?: string;
   /** Unless set, `scope`, or else `scp`. */
   authoritiesClaimName?: string;
-  /** The text between the authorities of a claim that is no list. A blank unless set. */
+  /** The text between the authorities of a claim that is not a list. A blank unless set. */
   authoritiesClaimDelimiter?: string;
   /** `SCOPE_` unless set. */
   authorityPrefix?: string;
@@ -17,7 +17,7 @@ export interface JwtAuthenticationConverterOptions {
   jwtGrantedAuthoritiesConverter?: (jwt: Jwt) => Awaitable<readonly string[]>;
 }
 
-/** Makes the caller of a verified token. A bean of this type serves every chain that names no other. */
+/** Creates the `Authentication` of a verified token. A bean of this type serves every chain that names no other. */
 export class JwtAuthenticationConverter {
   readonly #options: JwtAuthenticationConverterOptions;
 

@@ -25,7 +25,7 @@ export interface ProviderManagerOptions {
 const reportedByChild = new WeakSet<Authentication>();
 
 /**
- * Asks its providers in turn, then its parent. The first result wins, or else the last refusal. A bad account status
+ * Asks its providers in turn, then its parent. The first result wins, or else the last failure. A bad account status
  * or a broken user store ends the search at once, and so does any error that is not an `AuthenticationException`.
  */
 export class ProviderManager extends AuthenticationManager {
@@ -33,6 +33,8 @@ export class ProviderManager extends AuthenticationManager {
   readonly parent: AuthenticationManager | undefined;
   eventPublisher: AuthenticationEventPublisher | undefined;
   eraseCredentials: boolean;
+  /** @internal The parent is not asked about a kind of token that one of these providers supports. */
+  exclusiveProviders: readonly AuthenticationProvider[] = [];
 
   constructor(
     providers: AuthenticationProvider | readonly AuthenticationProvider[],
@@ -48,7 +50,7 @@ export class ProviderManager extends AuthenticationManager {
 
   async authenticate(request: Authentication): Promise<Authentication> {
     const type = request.constructor as AuthenticationType;
-    let refusal: AuthenticationException | undefined;
+    let failure: AuthenticationException | undefined;
 
     for (const provider of this.providers) {
       if (!provider.supports(type)) continue;
@@ -58,14 +60,15 @@ export class ProviderManager extends AuthenticationManager {
       } catch (error) {
         if (!(error instanceof AuthenticationException)) throw error;
         if (isFinal(error)) return this.#fail(error, request);
-        refusal = error;
+        failure = error;
       }
       if (result) return this.#succeed(result, request);
     }
 
-    const inherited = await this.#askParent(request);
+    const isExclusive = this.exclusiveProviders.some((provider) => provider.supports(type));
+    const inherited = isExclusive ? undefined : await this.#askParent(request);
     if (inherited) return this.#erase(inherited);
-    if (refusal) return this.#fail(refusal, request);
+    if (failure) return this.#fail(failure, request);
 
     const notFound = new ProviderNotFoundException(`No AuthenticationProvider found for ${type.name}`);
     if (reportedByChild.has(request)) throw notFound;

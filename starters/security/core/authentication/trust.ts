@@ -2,7 +2,7 @@ import { AnonymousAuthenticationToken } from './anonymous-authentication-token.j
 import type { Authentication } from './authentication.js';
 import { RememberMeAuthenticationToken } from './remember-me-authentication-token.js';
 
-/** Whether the token stands for a visitor who has not logged in. */
+/** Whether the token represents a visitor who has not logged in. */
 export function isAnonymous(authentication: Authentication | null | undefined): boolean {
   return authentication instanceof AnonymousAuthenticationToken;
 }

@@ -104,7 +104,7 @@ function holdsAny(method: string, names: readonly string[], prefix: string): Acc
   return rule;
 }
 
-/** Asks the rules in turn, until one gives the `decisive` answer. */
+/** Asks the rules in turn, until one gives the `decisive` result. */
 function combined<C extends AuthorizationContext>(
   name: string,
   rules: AccessRule<C>[],
@@ -116,8 +116,8 @@ function combined<C extends AuthorizationContext>(
     });
   }
   const from = (index: number, caller: Authentication, context: C): Awaitable<boolean> =>
-    andThen(rules[index]!(caller, context), (answer) => {
-      const granted = answer === true;
+    andThen(rules[index]!(caller, context), (result) => {
+      const granted = result === true;
       return granted === decisive || index === rules.length - 1 ? granted : from(index + 1, caller, context);
     });
   const rule: AccessRule<C> = (caller, context) => from(0, caller, context);

@@ -20,7 +20,8 @@ export class RoleHierarchyImpl extends RoleHierarchy {
     const direct = new Map<string, string[]>();
     for (const line of text.split('\n').filter((each) => each.trim() !== '')) {
       const chain = line.split('>').map((name) => name.trim());
-      if (chain.length < 2 || chain.includes('')) throw invalid(`the line "${line.trim()}" is no chain of authorities`);
+      if (chain.length < 2 || chain.includes(''))
+        throw invalid(`the line "${line.trim()}" is not a chain of authorities`);
       for (const [index, higher] of chain.slice(0, -1).entries()) {
         direct.set(higher, [...(direct.get(higher) ?? []), chain[index + 1]!]);
       }

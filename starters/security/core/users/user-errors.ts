@@ -15,7 +15,7 @@ export function noSuchUser(username: string): HaricotError {
 
 export function checkNewPassword(username: string, encoded: unknown): void {
   if (typeof encoded === 'string' && encoded !== '') return;
-  throw new HaricotError('INVALID_USER', `the new password of ${JSON.stringify(username)} is empty or no string`, {
+  throw new HaricotError('INVALID_USER', `the new password of ${JSON.stringify(username)} is empty or not a string`, {
     action: 'Pass the hash: await encoder.encode(raw).',
   });
 }

@@ -4,7 +4,7 @@ import { asIndexFile } from './index-file.js';
 import { PathPattern } from './path-pattern.js';
 import { EXACT, PredicateRequestMatcher, RequestMatcher, type RequestMatch } from './request-matcher.js';
 
-/** Express answers HEAD with the handler of GET. So GET's rules hold for HEAD, and HEAD's own can only add to them. */
+/** Express handles HEAD with the handler of GET. So GET's rules hold for HEAD, and HEAD's own can only add to them. */
 function hasMethod(req: Request, method: string | undefined): boolean {
   return method === undefined || req.method === method || (req.method === 'HEAD' && method === 'GET');
 }

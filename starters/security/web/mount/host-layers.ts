@@ -48,7 +48,7 @@ export function flatten(stack: readonly Layer[]): Layer[] {
   return stack.flatMap((layer) => [layer, ...flatten(layer.handle.stack ?? [])]);
 }
 
-/** Names the layers that may answer a request below the prefix. */
+/** Names the layers that may respond to a request below the prefix. */
 export function describeServing(layers: readonly Layer[], prefix: string): string[] {
   return layers.flatMap(({ route, name, handle }) => {
     if (route) return isOutside(route.path, prefix) ? [] : `the route ${String(route.path)}`;

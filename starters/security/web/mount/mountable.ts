@@ -3,7 +3,7 @@ import type { Logger } from 'haricot';
 import { HostApp } from './host-app.js';
 import { HostWarnings } from './host-warnings.js';
 
-/** Makes the handlers of a context into middleware for an Express app that Haricot does not serve. */
+/** Turns the handlers of a context into middleware for an Express app that Haricot does not serve. */
 export function mountable(handlers: RequestHandler, logger: Logger): RequestHandler {
   const hosts = new WeakMap<Application, HostApp>();
   const hostOf = (app: Application): HostApp => {

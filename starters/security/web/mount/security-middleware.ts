@@ -5,7 +5,7 @@ import { token, type ApplicationContext } from 'haricot';
 /** Sessions and security as one Express middleware. Only a context that `secure()` started has this bean. */
 export interface SecurityMiddleware extends RequestHandler {
   readonly context: ApplicationContext;
-  /** Answers the refusals that routes throw. An app with error handlers of its own mounts this before them. */
+  /** Responds to the security exceptions that routes throw. An app with error handlers of its own mounts this before them. */
   readonly errorHandler: ErrorRequestHandler;
   /**
    * Puts the server's other listeners, such as those of ws and socket.io, behind the filters. Returns the server.

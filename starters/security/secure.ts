@@ -15,13 +15,13 @@ import {
   type Source,
 } from 'haricot';
 import { ErrorHandler, Middleware, Routes } from 'haricot/web';
-import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
-import { mountable } from '../web/mount/mountable.js';
-import { SecurityMiddleware } from '../web/mount/security-middleware.js';
-import { servedAppFinder } from '../web/mount/served-app.js';
-import { guardServer } from '../web/server/guard-server.js';
-import { translateRouteErrors } from '../web/exceptions/translate-route-errors.js';
-import { SecurityStarter } from './security-starter.js';
+import { FilterChainProxy } from './web/chain/filter-chain-proxy.js';
+import { mountable } from './web/mount/mountable.js';
+import { SecurityMiddleware } from './web/mount/security-middleware.js';
+import { servedAppFinder } from './web/mount/served-app.js';
+import { guardServer } from './web/server/guard-server.js';
+import { translateRouteErrors } from './web/exceptions/translate-route-errors.js';
+import { SecurityStarter } from './autoconfigure/security-starter.js';
 
 /** Takes the place of the web server: the same beans, in the same order, as one handler. */
 @Configuration()

@@ -3,7 +3,6 @@ import type { Application } from 'express';
 import { ExpressApplication } from 'haricot/web';
 import { chainWarnings, managerWarnings } from '../config/web/chain-warnings.js';
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
-import { UserDetailsService } from '../core/users/user-details-service.js';
 import { Routing } from '../inspect/express/routing.js';
 import { earlyRouteWarnings, routeWarnings } from '../inspect/warnings/route-warnings.js';
 import { ruleWarnings } from '../inspect/warnings/rule-warnings.js';
@@ -11,7 +10,10 @@ import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { PathPattern } from '../web/matchers/path-pattern.js';
 import { hostAudits } from '../web/mount/host-warnings.js';
 import { SecurityMiddleware } from '../web/mount/security-middleware.js';
-import { SecurityProperties } from './security-properties.js';
+import { SecurityProperties } from '../config/security-properties.js';
+import { FailOnWarning } from './fail-on-warning.js';
+import { undeclaredContractWarnings } from './undeclared-contracts.js';
+import { unusedManagerWarnings, unusedUserPropertyWarnings } from './unused-configuration.js';
 
 /** Says at start-up what would otherwise show at the first login, or never. */
 @Component({ inject: [ApplicationContext, FilterChainProxy, SecurityProperties, loggerFor('security')] })
@@ -25,7 +27,13 @@ export class StartupChecks implements SmartInitializingSingleton {
 
   async afterSingletonsInstantiated(): Promise<void> {
     const { chains } = this.proxy;
-    const warnings = [...this.undeclaredUserServices(), ...(await chainWarnings(chains)), ...ruleWarnings(chains)];
+    const warnings = [
+      ...undeclaredContractWarnings(this.context),
+      ...(await unusedManagerWarnings(this.context, chains)),
+      ...unusedUserPropertyWarnings(this.context, [StartupChecks, FailOnWarning]),
+      ...(await chainWarnings(chains)),
+      ...ruleWarnings(chains),
+    ];
     for (const definition of this.context.getBeanProvider(AuthenticationManager).definitions) {
       const manager = this.context.getSingleton(definition) as AuthenticationManager | undefined;
       if (manager)
@@ -51,21 +59,5 @@ export class StartupChecks implements SmartInitializingSingleton {
     if (context.containsBean(SecurityMiddleware)) hostAudits.set(context.getBean(SecurityMiddleware), audit);
     else if (context.containsBean(ExpressApplication)) return audit(context.getBean(ExpressApplication));
     return [];
-  }
-
-  /** `implements` leaves no trace at run time, so such a bean would not switch the generated user off. */
-  private undeclaredUserServices(): string[] {
-    const { context } = this;
-    const declared = context.getBeanProvider(UserDetailsService).definitions;
-    const inUse = new Set(declared.map((definition) => context.getSingleton(definition)));
-    return context.beanDefinitions.flatMap((definition) => {
-      const bean = context.getSingleton(definition) ?? (definition.type as { prototype?: unknown }).prototype;
-      const looksLikeOne = typeof (bean as Partial<UserDetailsService> | undefined)?.loadUserByUsername === 'function';
-      if (!looksLikeOne || declared.includes(definition) || inUse.has(bean)) return [];
-      return (
-        `The bean ${definition.label} looks like a UserDetailsService but is not declared as one, so it is not picked up. ` +
-        'Let its class extend UserDetailsService, or add @Implements(UserDetailsService).'
-      );
-    });
   }
 }

@@ -1,7 +1,7 @@
 import { ApplicationContext, Component, Lifecycle, Order } from 'haricot';
 import { failingOnWarning, warningsFailure } from '../web/mount/host-warnings.js';
 import { SecurityMiddleware } from '../web/mount/security-middleware.js';
-import { SecurityProperties } from './security-properties.js';
+import { SecurityProperties } from '../config/security-properties.js';
 
 /** The web starter's warning is about routes that are mounted before security. */
 const SECURITY_LOGGERS = /^(security|session|web)(\.|$)/;
