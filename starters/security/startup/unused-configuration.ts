@@ -12,7 +12,7 @@ import type { SecurityFilterChain } from '../web/chain/security-filter-chain.js'
 
 /** The beans that were given this one. */
 export function consumersOf(context: ApplicationContext, used: BeanDefinition): BeanDefinition[] {
-  return context.beanDefinitions.filter((each) => context.usesOf(each as never).includes(used as never));
+  return context.beanDefinitions.filter((each) => context.usesOf(each).includes(used));
 }
 
 /** Warns of each `AuthenticationManager` bean that no chain asks and no bean injects. */

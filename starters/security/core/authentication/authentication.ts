@@ -112,6 +112,7 @@ export abstract class Authentication {
 }
 
 // Declared in an interface, so that TypeScript lets a subclass override it with either a getter or a field.
+// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging
 export interface Authentication {
   /** Whether the login lasts for one request only, and is never stored in a session. False unless overridden. */
   transient: boolean;
