@@ -20,7 +20,9 @@ import { DatabaseSessionConfiguration } from './database-session-configuration.j
 import { RedisSessionConfiguration } from './redis-session-configuration.js';
 import { sessionMiddleware } from './request/session-middleware.js';
 import { SessionProperties } from './session-properties.js';
+import { GuardedSessionStore } from './store/guarded-session-store.js';
 import { MemorySessionStore } from './store/memory-session-store.js';
+import { OneTimeValues } from './store/one-time-values.js';
 import { SessionStore } from './store/session-store.js';
 
 /** The middleware that gives requests their sessions, for mounting in an Express app that Haricot does not serve. */
@@ -39,6 +41,13 @@ export class SessionAutoConfiguration {
   @ConditionalOnMissingBean()
   sessionStore({ timeout, memory }: SessionProperties): SessionStore {
     return new MemorySessionStore({ ...memory, timeoutMillis: timeout.millis });
+  }
+
+  /** @internal */
+  @Bean(OneTimeValues, { inject: [SessionStore, SessionProperties] })
+  @ConditionalOnMissingBean()
+  oneTimeValues(store: SessionStore, { storeTimeout, timeout }: SessionProperties): OneTimeValues {
+    return new GuardedSessionStore(store, storeTimeout.millis, timeout.millis);
   }
 
   /** @internal */

@@ -1,8 +1,8 @@
 import { mock } from 'node:test';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { expect } from 'chai';
-import { SessionStore } from 'haricot/session';
 import { digest, principalKey } from '../../starters/session/store/digest.js';
+import { oneTimeValuesOf } from '../../starters/session/store/one-time-values.js';
 import { LeaseLock } from '../../starters/session/store/locks.js';
 import { signal } from '../web/app.js';
 import { STORES, withTwoStores } from './stores.js';
@@ -22,8 +22,8 @@ const failureOf = async (act) =>
   );
 /** The same store as one that implements only the abstract methods. */
 const withoutOneTimeValues = (store) => {
-  const { put, peek, take } = SessionStore.prototype;
-  return Object.assign(Object.create(store), { put, peek, take });
+  const released = Object.assign(Object.create(store), { put: undefined, peek: undefined, take: undefined });
+  return Object.assign(oneTimeValuesOf(released), { load: (id) => store.load(id) });
 };
 
 for (const [kind, useStore] of Object.entries(STORES)) {

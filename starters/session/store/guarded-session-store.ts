@@ -1,7 +1,7 @@
 import { promised, type Awaitable } from 'haricot';
 import { storeUnavailable } from '../session-errors.js';
 import { checkIncrement } from './counter.js';
-import { checkKey, checkPut, invalidOneTimeValue, OneTimeRecords } from './one-time-values.js';
+import { checkKey, checkPut, invalidOneTimeValue, type OneTimeValues, oneTimeValuesOf } from './one-time-values.js';
 import {
   type Counter,
   type SessionChanges,
@@ -12,10 +12,10 @@ import {
 } from './session-store.js';
 
 /** Wraps a store for requests: whatever fails or takes too long becomes an error with status 503. */
-export class GuardedSessionStore extends SessionStore {
+export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   override readonly touchInterval: number;
   override readonly shared: boolean;
-  private readonly oneTimeValues: Pick<SessionStore, 'put' | 'peek' | 'take'>;
+  private readonly oneTimeValues: OneTimeValues;
 
   constructor(
     private readonly store: SessionStore,
@@ -24,11 +24,7 @@ export class GuardedSessionStore extends SessionStore {
   ) {
     super();
     this.shared = store.shared;
-    // A store may be a plain object that inherits no defaults, or have an unrelated method of one of these names.
-    const overrides = (['put', 'peek', 'take'] as const).every(
-      (name) => typeof store[name] === 'function' && store[name] !== SessionStore.prototype[name],
-    );
-    this.oneTimeValues = overrides ? store : new OneTimeRecords(store);
+    this.oneTimeValues = oneTimeValuesOf(store);
     // However short the timeout, a session that is in use must be refreshed before it.
     this.touchInterval = Math.min(store.touchInterval, sessionTimeoutMillis / 10);
   }

@@ -1,9 +1,33 @@
 import { randomBytes } from 'node:crypto';
-import { HaricotError } from 'haricot';
+import { HaricotError, type Awaitable } from 'haricot';
 import { digest } from './digest.js';
 import type { SessionStore } from './session-store.js';
 
-/** A value of `SessionStore.put`, with the time at which it expires. */
+/**
+ * Values that work once, such as login codes, in every process that shares the `SessionStore`.
+ *
+ * @example
+ * await values.put(`sms:${username}`, code, 300_000);
+ * const expected = await values.take(`sms:${username}`);
+ */
+export abstract class OneTimeValues {
+  /** Stores a value for `ttlMillis`, in place of an earlier one of that key. */
+  abstract put(key: string, value: string, ttlMillis: number): Awaitable<void>;
+
+  /** Reads a value without spending it: for a dry run, or a link that is only opened. Only `take` may admit a user. */
+  abstract peek(key: string): Awaitable<string | undefined>;
+
+  /** Removes a value and returns it. Of simultaneous callers, one gets the value and the others `undefined`. */
+  abstract take(key: string): Awaitable<string | undefined>;
+}
+
+/** The store itself if it has all three operations, which are optional. */
+export function oneTimeValuesOf(store: SessionStore): OneTimeValues {
+  const hasOwn = (['put', 'peek', 'take'] as const).every((name) => typeof store[name] === 'function');
+  return hasOwn ? (store as OneTimeValues) : new OneTimeRecords(store);
+}
+
+/** A value of `put`, with the time at which it expires. */
 export interface OneTimeValue {
   readonly value: string;
   readonly expiresAt: number;
@@ -65,7 +89,7 @@ export function decodeOneTimeValue(text: string | null | undefined): string | un
 const FIELD = 'once';
 
 /** The default for a store that implements only sessions: each value is a record that no cookie can name. */
-export class OneTimeRecords {
+class OneTimeRecords implements OneTimeValues {
   constructor(private readonly store: SessionStore) {}
 
   async put(key: string, value: string, ttlMillis: number): Promise<void> {

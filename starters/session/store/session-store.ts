@@ -1,5 +1,4 @@
 import type { Awaitable } from 'haricot';
-import { OneTimeRecords } from './one-time-values.js';
 
 /** What a session holds. */
 export interface SessionContent {
@@ -86,25 +85,12 @@ export abstract class SessionStore {
   abstract increment(key: string, amount: number, windowMillis: number): Awaitable<Counter>;
 
   /**
-   * Stores a value that can be taken once, by any process that shares the store, within `ttlMillis`. It replaces an
-   * earlier value of the key. Override `put`, `peek` and `take` together or not at all: by default they use the
-   * operations above, so a value lasts for `session.timeout` at most.
-   *
-   * @example
-   * await store.put(`sms:${username}`, code, 300_000);
-   * const expected = await store.take(`sms:${username}`);
+   * With `peek` and `take`, keeps the `OneTimeValues`. Implement all three or none. Without them the values are kept
+   * through the operations above, and so last for `session.timeout` at most.
    */
-  put(key: string, value: string, ttlMillis: number): Awaitable<void> {
-    return new OneTimeRecords(this).put(key, value, ttlMillis);
-  }
+  put?(key: string, value: string, ttlMillis: number): Awaitable<void>;
 
-  /** Reads a value of `put` without spending it: for a dry run, or a link that is only opened. Only `take` may admit a user. */
-  peek(key: string): Awaitable<string | undefined> {
-    return new OneTimeRecords(this).peek(key);
-  }
+  peek?(key: string): Awaitable<string | undefined>;
 
-  /** Removes a value of `put` and returns it. Of simultaneous callers, one gets the value and the others `undefined`. */
-  take(key: string): Awaitable<string | undefined> {
-    return new OneTimeRecords(this).take(key);
-  }
+  take?(key: string): Awaitable<string | undefined>;
 }
