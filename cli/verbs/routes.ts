@@ -21,12 +21,16 @@ export const routes: Verb = {
   },
 };
 
-function auditText({ routes, deadRules, ok }: RouteAudit, terminal: Terminal): string {
+function auditText({ routes, endpoints = [], deadRules, ok }: RouteAudit, terminal: Terminal): string {
   const heading = ['Method', 'Path', 'Who', 'Because of'].map((title) => terminal.paint('bold', title));
   const flagged = routes.filter(({ flags }) => flags.length > 0).length;
   const counts = `Routes: ${routes.length}. Flagged: ${flagged}. Rules that can never match: ${deadRules.length}.`;
   return terminal.page(
     routes.length > 0 ? terminal.table([heading, ...routes.flatMap((route) => rowsOf(route, terminal))]) : [],
+    terminal.block(
+      'Served by filters',
+      endpoints.map(({ endpoint, filter }) => terminal.plain(`${endpoint}  ${filter}`)),
+    ),
     terminal.block(
       'Rules that can never match',
       deadRules.flatMap(({ rule, reason }) => [terminal.paint('red', rule), `  ${terminal.plain(reason)}`]),

@@ -78,6 +78,7 @@ export { MessageDigestPasswordEncoder, StandardPasswordEncoder } from './crypto/
 export type { MessageDigestPasswordEncoderOptions } from './crypto/legacy-password-encoders.js';
 
 // Users
+export { checkAccountStatus } from './core/users/account-status.js';
 export { InMemoryUserDetailsManager } from './core/users/in-memory-user-details-manager.js';
 export { User, type UserBuilder } from './core/users/user.js';
 export { UserCache } from './core/users/user-cache.js';
@@ -92,6 +93,10 @@ export { JdbcUserDetailsManager } from './jdbc/jdbc-user-details-manager.js';
 export type { JdbcDaoOptions, JdbcUserDetailsManagerOptions } from './jdbc/users/jdbc-options.js';
 
 // Authentication
+export {
+  AbstractUserDetailsAuthenticationProvider,
+  type UserDetailsChecker,
+} from './core/authentication/abstract-user-details-authentication-provider.js';
 export { AnonymousAuthenticationToken } from './core/authentication/anonymous-authentication-token.js';
 export {
   Authentication,
@@ -150,7 +155,14 @@ export type { RequestAuthorizationContext } from './web/authorization/authorizat
 export { hasIpAddress } from './web/authorization/has-ip-address.js';
 export { MediaTypeRequestMatcher, RequestHeaderRequestMatcher } from './web/matchers/header-request-matchers.js';
 export type { RequestMatcher, RequestMatch } from './web/matchers/request-matcher.js';
-export { HttpMethod, requestMatcher, type RequestMatcherLike } from './web/matchers/request-matchers.js';
+export {
+  AndRequestMatcher,
+  HttpMethod,
+  NegatedRequestMatcher,
+  OrRequestMatcher,
+  requestMatcher,
+  type RequestMatcherLike,
+} from './web/matchers/request-matchers.js';
 
 // Events
 export { AuthenticationEventPublisher } from './core/events/authentication-event-publisher.js';

@@ -7,6 +7,7 @@ import { User } from '../core/users/user.js';
 import { LdapUserDetails } from '../ldap/ldap-user-details.js';
 import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { translateRouteErrors } from '../web/exceptions/translate-route-errors.js';
+import { AuthenticationConfiguration } from './authentication-configuration.js';
 
 /** Hands security to the web and session starters and to `haricot explain`, as the beans that they look for. */
 @Configuration()
@@ -25,7 +26,11 @@ export class SecurityFilterConfiguration {
 
   @Bean(SectionContributor)
   securitySections(): SectionContributor {
-    return async (...args) => (await import('./security-sections.js')).securitySections(...args);
+    return async (context, beanOf) => {
+      const { describeSecurity } = await import('../inspect/security-sections.js');
+      const manager = await context.getBean(AuthenticationConfiguration).getAuthenticationManager();
+      return describeSecurity(context.getBean(FilterChainProxy).chains, manager, beanOf);
+    };
   }
 
   /** Stored sessions hold these names, so they can never change. */

@@ -2,6 +2,7 @@ import { HaricotError, type Awaitable, type Logger } from 'haricot';
 import { PasswordEncoderFactories } from '../../crypto/password-encoder-factories.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
 import type { SelfDescription } from '../self-description.js';
+import { SecurityContextHolder } from '../context/security-context-holder.js';
 import type { UserCache } from '../users/user-cache.js';
 import type { UserDetailsPasswordService } from '../users/user-details-password-service.js';
 import type { UserDetailsService } from '../users/user-details-service.js';
@@ -18,7 +19,7 @@ import {
 import type { Authentication } from './authentication.js';
 import type { CompromisedPasswordChecker } from './compromised-password-checker.js';
 import { DecoyPassword } from './decoy-password.js';
-import { currentObserver, observed } from './login-observer.js';
+import { observed } from './login-observer.js';
 import { PasswordAttempt } from './password-attempt.js';
 import type { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
 
@@ -235,7 +236,7 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
     const outdated = user.password;
     if (!userDetailsPasswordService || !passwordEncoder.upgradeEncoding?.(outdated)) return user;
     // A traced login leaves the stored hash alone.
-    if (currentObserver()) return user;
+    if (SecurityContextHolder.context.dryRun) return user;
     try {
       const encoded = await passwordEncoder.encode(password);
       if (!this.#isReadable(encoded)) throw new TypeError('The encoder cannot read its own hash.');

@@ -6,12 +6,8 @@ export type LoginPart = 'manager' | 'parent' | 'provider' | 'user service' | 'en
 /** Runs one call of a login, and sees how it ends. It is never shown the password. */
 export type LoginObserver = <T>(part: LoginPart, subject: object, call: () => Awaitable<T>) => Promise<T>;
 
-/** Only the context of a traced request has one. */
-export function currentObserver(): LoginObserver | undefined {
-  return currentScope()?.context.loginObserver;
-}
-
+/** Runs `call`, through the observer that only a traced request has. */
 export function observed<T>(part: LoginPart, subject: object, call: () => Awaitable<T>): Awaitable<T> {
-  const observer = currentObserver();
+  const observer = currentScope()?.context.loginObserver;
   return observer ? observer(part, subject, call) : call();
 }

@@ -20,6 +20,12 @@ export function credentialsRefusal(user: AccountFlags): AccountStatusException |
   return flagOf(user, 'credentialsNonExpired') ? undefined : new CredentialsExpiredException();
 }
 
+/** Throws an `AccountStatusException` if the account is locked, disabled or expired, or its password has expired. */
+export function checkAccountStatus(user: AccountFlags): void {
+  const refusal = accountRefusal(user) ?? credentialsRefusal(user);
+  if (refusal) throw refusal;
+}
+
 const JAVA_GETTERS = {
   enabled: 'isEnabled',
   accountNonLocked: 'isAccountNonLocked',

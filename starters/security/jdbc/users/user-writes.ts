@@ -1,6 +1,6 @@
 // Each change here runs inside a transaction, and returns the changed user's row.
 import { HaricotError } from 'haricot';
-import { allows } from '../../core/users/account-status.js';
+import { flagOf } from '../../core/users/account-status.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { nameTaken } from '../../core/users/user-errors.js';
 import { hasCode } from '../sql/database-failure.js';
@@ -49,7 +49,7 @@ export async function rewriteUser(sql: Statements, user: UserDetails): Promise<U
   if (sql.users.readsAuthorities) await sql.update('deleteUserAuthoritiesSql', username);
   await insertAuthorities(sql, username, kept);
   // A custom query may leave disabled users out.
-  const isHidden = !allows(user.enabled) && !(await sql.users.find(user.username));
+  const isHidden = !flagOf(user, 'enabled') && !(await sql.users.find(user.username));
   return isHidden ? before : readBack(sql, user.username, password);
 }
 
@@ -89,9 +89,9 @@ async function insertAuthorities(sql: Statements, username: string, authorities:
 
 /** As 1 and 0, which boolean, bit and number columns all take. A statement with six values stores all four flags. */
 function flagsFor(sql: Statements, statement: 'createUserSql' | 'updateUserSql', user: UserDetails): number[] {
-  const enabled = Number(allows(user.enabled));
-  const restrictions = [user.accountNonLocked, user.accountNonExpired, user.credentialsNonExpired].map(
-    (flag) => !allows(flag),
+  const enabled = Number(flagOf(user, 'enabled'));
+  const restrictions = (['accountNonLocked', 'accountNonExpired', 'credentialsNonExpired'] as const).map(
+    (flag) => !flagOf(user, flag),
   );
   if (sql.placeholders(statement) > 3) return [enabled, ...restrictions.map(Number)];
   if (!restrictions.includes(true)) return [enabled];

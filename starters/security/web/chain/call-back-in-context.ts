@@ -1,4 +1,4 @@
-import type { Request, Response } from 'express';
+import type { Response } from 'express';
 import { responseHooksOf } from 'haricot/web';
 import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
 
@@ -6,7 +6,7 @@ import { SecurityContextHolder, type SecurityContext } from '../../core/context/
  * Binds `context` to the request. A request and its response call back from their socket, which has no context, or
  * that of another request.
  */
-export function callBackInContext(_req: Request, res: Response, context: SecurityContext): void {
+export function callBackInContext(res: Response, context: SecurityContext): void {
   context.ofRequest = true;
   responseHooksOf(res).runCallbacksIn((callback) => SecurityContextHolder.run(context, callback));
 }

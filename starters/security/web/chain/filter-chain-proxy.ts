@@ -63,7 +63,7 @@ export class FilterChainProxy {
     }
     if (req.url.includes('%')) req.url = withFewestEscapes(req.url);
     guardHandlers(req.app);
-    callBackInContext(req, res, exchange.context);
+    callBackInContext(res, exchange.context);
     // Express passes an exception, or the rejection of the returned promise, to the error handlers.
     return SecurityContextHolder.run(exchange.context, () =>
       this.from(0, req, res, exchange, () => {

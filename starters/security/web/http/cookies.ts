@@ -1,5 +1,6 @@
 import { parseCookie, stringifySetCookie, type SerializeOptions } from 'cookie';
 import type { Request, Response } from 'express';
+import { responseHooksOf } from 'haricot/web';
 import { exchangeOf } from '../chain/exchange.js';
 
 /** Attributes of a cookie. By default its path is the app's, and it is `SameSite=Lax`, and `Secure` over HTTPS. */
@@ -27,6 +28,5 @@ export function writeCookie(
     secure: options.secure ?? req.secure,
     ...(value === undefined && { maxAge: 0 }),
   });
-  const others = [res.getHeader('Set-Cookie') ?? []].flat().map(String);
-  res.setHeader('Set-Cookie', [...others.filter((other) => !other.startsWith(`${name}=`)), line]);
+  responseHooksOf(res).setCookie(line);
 }
