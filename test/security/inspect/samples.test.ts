@@ -97,6 +97,7 @@ const SAMPLES = {
   'legacy-table': { users: Object.fromEntries(['ada', 'bob', 'cy', 'dee'].map((name) => [name, byForm(undefined)])) },
   api: { users: { ada: byEmail, bob: byEmail, ops: byBasic('ops-secret') } },
   'method-security': { users: { ada: byForm('secret'), bob: byBasic('secret') } },
+  'code-login': { users: { ada: byForm('secret') } },
   throttling: { users: { ada: byForm('secret') } },
   'bearer-tokens': { users: { ada: byToken('reports'), bob: byToken('other') } },
   testing: {
