@@ -1,4 +1,4 @@
-import { escapeControls } from '../logging/escape-controls.js';
+import { escapeControls } from '../logging/logger.js';
 import type { Environment } from '../properties/environment.js';
 import type { PropertyValue } from '../properties/property-source.js';
 

@@ -1,5 +1,5 @@
 import { styleText } from 'node:util';
-import { escapeControls } from './escape-controls.js';
+import { escapeControls } from './logger.js';
 import type { Level, LogDestination, LogFields } from './logging.js';
 
 const COLOURS = { debug: 'gray', info: 'green', warn: 'yellow', error: 'red' } as const;

@@ -7,3 +7,11 @@ export interface Logger {
   warn(message: string): void;
   error(message: string, cause?: unknown): void;
 }
+
+/** Escapes line breaks, terminal control codes and bidirectional overrides. */
+export function escapeControls(text: string): string {
+  return text.replace(
+    /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}

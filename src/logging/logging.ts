@@ -1,8 +1,7 @@
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Environment } from '../properties/environment.js';
 import { consoleDestination } from './console-destination.js';
-import { escapeControls } from './escape-controls.js';
-import type { Logger } from './logger.js';
+import { escapeControls, type Logger } from './logger.js';
 
 const LEVELS = ['debug', 'info', 'warn', 'error', 'off'] as const;
 const SYNONYMS: Record<string, string> = { trace: 'debug', all: 'debug', fatal: 'error', false: 'off', silent: 'off' };

@@ -14,7 +14,7 @@ export { UserDetailsServiceAutoConfiguration } from './autoconfigure/user-detail
 export { AuthenticationManagerBuilder } from './config/authentication/authentication-manager-builder.js';
 export { GlobalAuthenticationConfigurerAdapter } from './config/authentication/global-authentication-configurer-adapter.js';
 export type { Customizer, SecurityConfigurer } from './config/builders/abstract-configured-security-builder.js';
-export { ObjectPostProcessor } from './config/builders/object-post-processor.js';
+export { ObjectPostProcessor } from './config/builders/abstract-configured-security-builder.js';
 export { AbstractHttpConfigurer } from './config/http/abstract-http-configurer.js';
 export { HttpSecurity } from './config/http/http-security.js';
 export { type WebSecurity, WebSecurityCustomizer } from './config/web/web-security.js';
@@ -28,7 +28,7 @@ export { EnableGlobalAuthenticationAutowiredConfigurer } from './autoconfigure/e
 export { InitializeAuthenticationProviderBeanManagerConfigurer } from './autoconfigure/initialize-authentication-provider-bean-manager-configurer.js';
 export { InitializeUserDetailsBeanManagerConfigurer } from './autoconfigure/initialize-user-details-bean-manager-configurer.js';
 export { DaoAuthenticationConfigurer } from './config/authentication/dao-authentication-configurer.js';
-export { InMemoryUserDetailsManagerConfigurer } from './config/authentication/in-memory-user-details-manager-configurer.js';
+export { InMemoryUserDetailsManagerConfigurer } from './config/authentication/user-details-manager-configurer.js';
 export { JdbcUserDetailsManagerConfigurer } from './config/authentication/jdbc-user-details-manager-configurer.js';
 export { LdapAuthenticationProviderConfigurer } from './config/authentication/ldap-authentication-provider-configurer.js';
 export {
@@ -57,10 +57,10 @@ export { SecurityContextConfigurer } from './config/http/security-context-config
 export { type SessionExpiredEvent, SessionManagementConfigurer } from './config/http/session-management-configurer.js';
 
 // Method security
-export { EnableMethodSecurity } from './autoconfigure/enable-method-security.js';
+export { EnableMethodSecurity } from './autoconfigure/method-security-configuration.js';
 export { PostAuthorize, PreAuthorize, Secured } from './method/decorators.js';
 export type { MethodAuthorizationContext, PostAuthorizationContext } from './method/method-rules.js';
-export { PermissionEvaluator } from './method/permission-evaluator.js';
+export { PermissionEvaluator } from './method/method-rules.js';
 
 // Passwords
 export { BCryptPasswordEncoder } from './crypto/bcrypt-password-encoder.js';
@@ -81,12 +81,12 @@ export type { MessageDigestPasswordEncoderOptions } from './crypto/legacy-passwo
 export { checkAccountStatus } from './core/users/account-status.js';
 export { InMemoryUserDetailsManager } from './core/users/in-memory-user-details-manager.js';
 export { User, type UserBuilder } from './core/users/user.js';
-export { UserCache } from './core/users/user-cache.js';
+export { UserCache } from './core/users/user-details-service.js';
 export type { UserDetails } from './core/users/user-details.js';
-export { UserDetailsManager } from './core/users/user-details-manager.js';
-export { UserDetailsPasswordService } from './core/users/user-details-password-service.js';
+export { UserDetailsManager } from './core/users/user-details-service.js';
+export { UserDetailsPasswordService } from './core/users/user-details-service.js';
 export { UserDetailsService } from './core/users/user-details-service.js';
-export { GroupManager } from './jdbc/group-manager.js';
+export { GroupManager } from './jdbc/jdbc-group-manager.js';
 export { JdbcDaoImpl } from './jdbc/jdbc-dao-impl.js';
 export { JdbcTokenRepositoryImpl } from './jdbc/jdbc-token-repository-impl.js';
 export { JdbcUserDetailsManager } from './jdbc/jdbc-user-details-manager.js';
@@ -97,7 +97,7 @@ export {
   AbstractUserDetailsAuthenticationProvider,
   type UserDetailsChecker,
 } from './core/authentication/abstract-user-details-authentication-provider.js';
-export { AnonymousAuthenticationToken } from './core/authentication/anonymous-authentication-token.js';
+export { AnonymousAuthenticationToken } from './core/authentication/trust.js';
 export {
   Authentication,
   type AuthenticationType,
@@ -120,22 +120,22 @@ export {
   UsernameNotFoundException,
 } from './core/authentication/authentication-exceptions.js';
 export { AuthenticationManager } from './core/authentication/authentication-manager.js';
-export { AuthenticationManagerResolver } from './core/authentication/authentication-manager-resolver.js';
-export { AuthenticationProvider } from './core/authentication/authentication-provider.js';
-export { CompromisedPasswordChecker } from './core/authentication/compromised-password-checker.js';
+export { AuthenticationManagerResolver } from './core/authentication/authentication-manager.js';
+export { AuthenticationProvider } from './core/authentication/authentication-manager.js';
+export { CompromisedPasswordChecker } from './core/authentication/dao-authentication-provider.js';
 export {
   DaoAuthenticationProvider,
   type DaoAuthenticationProviderOptions,
 } from './core/authentication/dao-authentication-provider.js';
-export { type Jwt, JwtDecoder } from './core/authentication/jwt-decoder.js';
+export { type Jwt, JwtDecoder } from './core/authentication/jwt-authentication-token.js';
 export { ProviderManager, type ProviderManagerOptions } from './core/authentication/provider-manager.js';
-export { RememberMeAuthenticationToken } from './core/authentication/remember-me-authentication-token.js';
+export { RememberMeAuthenticationToken } from './core/authentication/trust.js';
 export { UsernamePasswordAuthenticationToken } from './core/authentication/username-password-authentication-token.js';
 export type { DescribedPart, SelfDescription } from './core/self-description.js';
 export { SecurityContext, SecurityContextHolder } from './core/context/security-context-holder.js';
 
 // Authorization
-export { AccessDeniedException } from './core/authorization/access-denied-exception.js';
+export { AccessDeniedException } from './core/authorization/access-rules.js';
 export {
   type AccessRule,
   allOf,
@@ -165,7 +165,7 @@ export {
 } from './web/matchers/request-matchers.js';
 
 // Events
-export { AuthenticationEventPublisher } from './core/events/authentication-event-publisher.js';
+export { AuthenticationEventPublisher } from './core/events/default-authentication-event-publisher.js';
 export {
   AbstractAuthenticationEvent,
   AbstractAuthenticationFailureEvent,
@@ -211,7 +211,7 @@ export {
 
 // Bearer tokens. The decoder and its starter are in 'haricot/security/jwt'.
 export { BearerTokenAuthenticationToken } from './core/authentication/bearer-token-authentication-token.js';
-export { InvalidBearerTokenException } from './core/authentication/invalid-bearer-token-exception.js';
+export { InvalidBearerTokenException } from './core/authentication/bearer-token-authentication-token.js';
 export {
   JwtAuthenticationConverter,
   type JwtAuthenticationConverterOptions,
@@ -236,7 +236,7 @@ export {
   UsernamePasswordAuthenticationFilter,
   type UsernamePasswordFilterOptions,
 } from './web/form-login/username-password-authentication-filter.js';
-export { HeaderWriterFilter } from './web/headers/header-writer-filter.js';
+export { HeaderWriterFilter } from './web/headers/header-writers.js';
 export {
   AbstractAuthenticationProcessingFilter,
   type AuthenticationFilterOptions,
@@ -308,7 +308,7 @@ export { PortMapper } from './web/transport/port-mapper.js';
 
 // Login throttling
 export type { ThrottlingLimit } from './web/throttling/failure-limit.js';
-export { LoginThrottledError } from './web/throttling/login-throttled-error.js';
+export { LoginThrottledError } from './web/throttling/failure-limit.js';
 export { type LoginThrottledHandler, LoginThrottlingFilter } from './web/throttling/login-throttling-filter.js';
 
 // For login starters

@@ -10,12 +10,14 @@ import {
 } from 'haricot';
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
-import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
+import { ObjectPostProcessor } from '../config/builders/abstract-configured-security-builder.js';
 import { orderedBeans } from '../config/builders/ordered-beans.js';
 import { AuthenticationManagerDelegator } from '../core/authentication/authentication-manager-delegator.js';
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
-import { AuthenticationEventPublisher } from '../core/events/authentication-event-publisher.js';
-import { DefaultAuthenticationEventPublisher } from '../core/events/default-authentication-event-publisher.js';
+import {
+  AuthenticationEventPublisher,
+  DefaultAuthenticationEventPublisher,
+} from '../core/events/default-authentication-event-publisher.js';
 import { watchChecksOf } from '../crypto/password-check.js';
 import { PasswordEncoderFactories } from '../crypto/password-encoder-factories.js';
 import { PasswordEncoder } from '../crypto/password-encoder.js';

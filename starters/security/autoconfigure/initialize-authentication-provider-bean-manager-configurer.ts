@@ -1,7 +1,7 @@
 import type { ApplicationContext, Logger } from 'haricot';
 import type { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
-import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
+import { AuthenticationProvider } from '../core/authentication/authentication-manager.js';
 
 /** Gives the global manager the app's one `AuthenticationProvider` bean, if nothing else has configured it. */
 export class InitializeAuthenticationProviderBeanManagerConfigurer extends GlobalAuthenticationConfigurerAdapter {

@@ -2,10 +2,11 @@ import { token, type ApplicationContext, type BeanType, type Logger } from 'hari
 import type { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { asPasswordService } from '../config/authentication/dao-authentication-configurer.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
-import { CompromisedPasswordChecker } from '../core/authentication/compromised-password-checker.js';
-import { DaoAuthenticationProvider } from '../core/authentication/dao-authentication-provider.js';
-import { UserDetailsPasswordService } from '../core/users/user-details-password-service.js';
-import { UserDetailsService } from '../core/users/user-details-service.js';
+import {
+  CompromisedPasswordChecker,
+  DaoAuthenticationProvider,
+} from '../core/authentication/dao-authentication-provider.js';
+import { UserDetailsPasswordService, UserDetailsService } from '../core/users/user-details-service.js';
 
 /** Shared on the global builder when its users are the `@Primary` one of several services. */
 export const ChosenAsPrimary = token<true>('ChosenAsPrimary');

@@ -2,10 +2,13 @@ import {
   ApplicationContext,
   ApplicationEventPublisher,
   Bean,
+  type Class,
+  type ClassAnnotation,
   Configuration,
+  Import,
+  type Logger,
   loggerFor,
   SectionContributor,
-  type Logger,
 } from 'haricot';
 import { describeRules } from '../method/method-rules.js';
 import { MethodSecurityInterceptor } from '../method/method-security-interceptor.js';
@@ -36,4 +39,12 @@ export class MethodSecurityConfiguration {
       return [{ id: 'methods', title: 'Guarded methods', nodes }];
     };
   }
+}
+
+/** Lets beans use `@PreAuthorize`, `@PostAuthorize` and `@Secured`. It needs no web server. */
+export function EnableMethodSecurity(): ClassAnnotation;
+export function EnableMethodSecurity(target: Class, context?: ClassDecoratorContext): void;
+export function EnableMethodSecurity(target?: Class, context?: ClassDecoratorContext): ClassAnnotation | void {
+  const enable = Import(MethodSecurityConfiguration);
+  return typeof target === 'function' ? enable(target, context) : enable;
 }

@@ -1,5 +1,5 @@
 import { ApplicationContext, Bean, Configuration } from 'haricot';
-import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
+import { ObjectPostProcessor } from '../config/builders/abstract-configured-security-builder.js';
 
 /** Gives the objects that builders create a bean's lifecycle: injection, init, after-all-singletons and destroy. */
 @Configuration()

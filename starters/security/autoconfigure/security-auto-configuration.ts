@@ -9,8 +9,10 @@ import {
 import { SessionStore } from 'haricot/session';
 import { HttpSecurity } from '../config/http/http-security.js';
 import { WebSecurityConfigurerAdapter } from '../config/web/web-security-configurer-adapter.js';
-import { AuthenticationEventPublisher } from '../core/events/authentication-event-publisher.js';
-import { DefaultAuthenticationEventPublisher } from '../core/events/default-authentication-event-publisher.js';
+import {
+  AuthenticationEventPublisher,
+  DefaultAuthenticationEventPublisher,
+} from '../core/events/default-authentication-event-publisher.js';
 import { FilterChainProxy } from '../web/chain/filter-chain-proxy.js';
 import { SecurityFilterChain } from '../web/chain/security-filter-chain.js';
 import { SessionRegistry } from '../web/session/session-registry.js';

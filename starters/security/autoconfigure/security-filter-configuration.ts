@@ -1,7 +1,7 @@
 import { Bean, Configuration, Order, SectionContributor } from 'haricot';
 import { SessionTypes } from 'haricot/session';
 import { ErrorHandler, Middleware } from 'haricot/web';
-import { RememberMeAuthenticationToken } from '../core/authentication/remember-me-authentication-token.js';
+import { RememberMeAuthenticationToken } from '../core/authentication/trust.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
 import { User } from '../core/users/user.js';
 import { LdapUserDetails } from '../ldap/ldap-user-details.js';

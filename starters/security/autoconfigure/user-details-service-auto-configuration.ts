@@ -10,11 +10,13 @@ import {
   type Logger,
   type ObjectProvider,
 } from 'haricot';
-import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
-import { AuthenticationManagerResolver } from '../core/authentication/authentication-manager-resolver.js';
-import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
-import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
-import { JwtDecoder } from '../core/authentication/jwt-decoder.js';
+import { ObjectPostProcessor } from '../config/builders/abstract-configured-security-builder.js';
+import {
+  AuthenticationManager,
+  AuthenticationManagerResolver,
+  AuthenticationProvider,
+} from '../core/authentication/authentication-manager.js';
+import { JwtDecoder } from '../core/authentication/jwt-authentication-token.js';
 import { InMemoryUserDetailsManager } from '../core/users/in-memory-user-details-manager.js';
 import { UserDetailsService } from '../core/users/user-details-service.js';
 import { User } from '../core/users/user.js';

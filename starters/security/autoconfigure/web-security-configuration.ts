@@ -11,7 +11,7 @@ import {
   type ObjectProvider,
 } from 'haricot';
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
-import { ObjectPostProcessor } from '../config/builders/object-post-processor.js';
+import { ObjectPostProcessor } from '../config/builders/abstract-configured-security-builder.js';
 import { byOrder, orderedBeans } from '../config/builders/ordered-beans.js';
 import { HttpSecurity } from '../config/http/http-security.js';
 import { adapterChains } from '../config/web/adapter-chains.js';

@@ -2,8 +2,18 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
-import { HashingOverloadedError } from './hashing-overloaded-error.js';
 import { HASHING_WORKER, type HashFunctions, type HashTask } from './hashing-worker.js';
+
+/** The hashing queue is full. This is not a failed login: Express responds with 503 and `Retry-After`. */
+export class HashingOverloadedError extends Error {
+  override readonly name = 'HashingOverloadedError';
+  readonly status = 503;
+  readonly headers = { 'Retry-After': '1' };
+
+  constructor() {
+    super('Too many passwords are waiting to be hashed. Try again in a moment.');
+  }
+}
 
 type Runner = (task: HashTask) => Promise<unknown>;
 

@@ -1,12 +1,26 @@
-import { HaricotError } from 'haricot';
+import { type Awaitable, HaricotError } from 'haricot';
 import { checkAuthorities } from '../core/authentication/authorities.js';
-import type { GroupManager } from './group-manager.js';
 import { JdbcDaoImpl } from './jdbc-dao-impl.js';
 import { textOf } from './sql/columns.js';
 import { Database } from './sql/database.js';
 import type { JdbcUserDetailsManagerOptions } from './users/jdbc-options.js';
 import { Statements } from './users/statements.js';
 import { isStorable, sameName } from './users/stored-username.js';
+
+/** Manages groups, whose members have the group's authorities. */
+export abstract class GroupManager {
+  abstract findAllGroups(): Awaitable<string[]>;
+  abstract findUsersInGroup(groupName: string): Awaitable<string[]>;
+  abstract findGroupAuthorities(groupName: string): Awaitable<string[]>;
+  abstract createGroup(groupName: string, authorities: readonly string[]): Awaitable<void>;
+  /** Also removes its memberships. */
+  abstract deleteGroup(groupName: string): Awaitable<void>;
+  abstract renameGroup(oldName: string, newName: string): Awaitable<void>;
+  abstract addUserToGroup(username: string, groupName: string): Awaitable<void>;
+  abstract removeUserFromGroup(username: string, groupName: string): Awaitable<void>;
+  abstract addGroupAuthority(groupName: string, authority: string): Awaitable<void>;
+  abstract removeGroupAuthority(groupName: string, authority: string): Awaitable<void>;
+}
 
 /** The half of `JdbcUserDetailsManager` that manages groups. */
 export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManagerOptions> implements GroupManager {

@@ -1,12 +1,10 @@
 import { Implements } from 'haricot';
 import type { AuthenticationManager } from '../core/authentication/authentication-manager.js';
 import { confirmCurrentUser } from '../core/users/confirm-current-user.js';
-import { UserDetailsManager } from '../core/users/user-details-manager.js';
-import { UserDetailsPasswordService } from '../core/users/user-details-password-service.js';
+import { UserDetailsManager, UserDetailsPasswordService } from '../core/users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../core/users/user-details.js';
 import { checkNewPassword } from '../core/users/user-errors.js';
-import { GroupManager } from './group-manager.js';
-import { JdbcGroupManager } from './jdbc-group-manager.js';
+import { GroupManager, JdbcGroupManager } from './jdbc-group-manager.js';
 import type { Statements } from './users/statements.js';
 import type { UserRow } from './users/user-row.js';
 import { insertUser, isTaken, removeUser, rewriteUser, writePassword } from './users/user-writes.js';

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import type { Environment, Logger } from 'haricot';
-import type { JwtDecoder } from '../core/authentication/jwt-decoder.js';
+import type { JwtDecoder } from '../core/authentication/jwt-authentication-token.js';
 import { invalidDecoder } from './keys/key-source.js';
 import { JoseJwtDecoder } from './jose-jwt-decoder.js';
 import { PREFIX, type JwtProperties } from './jwt-properties.js';

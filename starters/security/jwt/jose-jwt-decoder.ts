@@ -1,7 +1,7 @@
 import type { KeyObject } from 'node:crypto';
 import { importOptional, type Awaitable, type Duration } from 'haricot';
-import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
-import { JwtDecoder, type Jwt } from '../core/authentication/jwt-decoder.js';
+import { InvalidBearerTokenException } from '../core/authentication/bearer-token-authentication-token.js';
+import { JwtDecoder, type Jwt } from '../core/authentication/jwt-authentication-token.js';
 import { invalidDecoder, type KeySource } from './keys/key-source.js';
 import { discoverJwkSet } from './keys/discover-jwk-set.js';
 import { publicKey, secretKey } from './keys/fixed-keys.js';

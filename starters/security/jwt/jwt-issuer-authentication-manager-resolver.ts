@@ -1,8 +1,12 @@
 import type { Awaitable } from 'haricot';
-import { AuthenticationManagerResolver } from '../core/authentication/authentication-manager-resolver.js';
-import type { AuthenticationManager } from '../core/authentication/authentication-manager.js';
-import type { BearerTokenAuthenticationToken } from '../core/authentication/bearer-token-authentication-token.js';
-import { InvalidBearerTokenException } from '../core/authentication/invalid-bearer-token-exception.js';
+import {
+  type AuthenticationManager,
+  AuthenticationManagerResolver,
+} from '../core/authentication/authentication-manager.js';
+import {
+  type BearerTokenAuthenticationToken,
+  InvalidBearerTokenException,
+} from '../core/authentication/bearer-token-authentication-token.js';
 import { JwtAuthenticationProvider } from '../core/authentication/jwt-authentication-provider.js';
 import { ProviderManager } from '../core/authentication/provider-manager.js';
 import { JoseJwtDecoder, readUnverified, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';

@@ -18,7 +18,7 @@ import { UserDetailsServiceAutoConfiguration } from '../autoconfigure/user-detai
 import { HttpSecurity } from '../config/http/http-security.js';
 import { WebSecurityConfigurerAdapter } from '../config/web/web-security-configurer-adapter.js';
 import { JwtAuthenticationConverter } from '../core/authentication/jwt-authentication-converter.js';
-import { JwtDecoder } from '../core/authentication/jwt-decoder.js';
+import { JwtDecoder } from '../core/authentication/jwt-authentication-token.js';
 import { SecurityFilterChain } from '../web/chain/security-filter-chain.js';
 import { configuredDecoder } from './configured-decoder.js';
 import { JwtProperties, PREFIX } from './jwt-properties.js';

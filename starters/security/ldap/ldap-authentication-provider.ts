@@ -1,6 +1,6 @@
 import { type Awaitable, type Logger, PostConstruct } from 'haricot';
 import { BadCredentialsException } from '../core/authentication/authentication-exceptions.js';
-import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
+import { AuthenticationProvider } from '../core/authentication/authentication-manager.js';
 import { isKindOf, type Authentication, type AuthenticationType } from '../core/authentication/authentication.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
 import type { SelfDescription } from '../core/self-description.js';

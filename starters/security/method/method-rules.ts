@@ -1,5 +1,15 @@
 import type { Awaitable } from 'haricot';
+import type { Authentication } from '../core/authentication/authentication.js';
 import { describeRule, type AccessRule, type AuthorizationContext } from '../core/authorization/access-rules.js';
+
+/** Declare it as a bean to implement `hasPermission` in method rules. Only `true` grants access. */
+export abstract class PermissionEvaluator {
+  /** Whether the caller may do this with an object. */
+  abstract hasPermission(caller: Authentication, target: unknown, permission: string): Awaitable<boolean>;
+
+  /** The same for an object that has not been loaded. Without this method, the permission is denied. */
+  hasPermissionById?(caller: Authentication, id: unknown, type: string, permission: string): Awaitable<boolean>;
+}
 
 /** The context that a method's rule receives along with the caller. */
 export interface MethodAuthorizationContext<A extends unknown[] = unknown[], B = unknown> extends AuthorizationContext {

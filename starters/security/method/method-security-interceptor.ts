@@ -1,15 +1,27 @@
-import { andThen, promised, HaricotError } from 'haricot';
-import type { ApplicationContext, ApplicationEventPublisher, Awaitable, BeanType, Logger } from 'haricot';
-import type { SmartInitializingSingleton } from 'haricot';
+import {
+  andThen,
+  type ApplicationContext,
+  type ApplicationEventPublisher,
+  type Awaitable,
+  type BeanType,
+  HaricotError,
+  type Logger,
+  promised,
+  type SmartInitializingSingleton,
+} from 'haricot';
 import { AuthenticationCredentialsNotFoundException } from '../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../core/authentication/authentication.js';
-import { AccessDeniedException } from '../core/authorization/access-denied-exception.js';
-import { describeRule } from '../core/authorization/access-rules.js';
+import { AccessDeniedException, describeRule } from '../core/authorization/access-rules.js';
 import { reachable, RoleHierarchy } from '../core/authorization/role-hierarchy.js';
 import { SecurityContextHolder } from '../core/context/security-context-holder.js';
 import { AuthorizationDeniedEvent } from '../core/events/authorization-denied-event.js';
-import { labelOf, type GuardedMethod, type MethodRule, type PostAuthorizationContext } from './method-rules.js';
-import { PermissionEvaluator } from './permission-evaluator.js';
+import {
+  type GuardedMethod,
+  labelOf,
+  type MethodRule,
+  PermissionEvaluator,
+  type PostAuthorizationContext,
+} from './method-rules.js';
 
 interface Call {
   readonly method: GuardedMethod;

@@ -1,17 +1,18 @@
 import { isInstance, type ApplicationContext, type BeanDefinition, type Class } from 'haricot';
 import { AuditEventRepository } from '../core/audit/audit-event-repository.js';
-import { AuthenticationManagerResolver } from '../core/authentication/authentication-manager-resolver.js';
-import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
-import { AuthenticationProvider } from '../core/authentication/authentication-provider.js';
-import { CompromisedPasswordChecker } from '../core/authentication/compromised-password-checker.js';
+import {
+  AuthenticationManager,
+  AuthenticationManagerResolver,
+  AuthenticationProvider,
+} from '../core/authentication/authentication-manager.js';
+import { CompromisedPasswordChecker } from '../core/authentication/dao-authentication-provider.js';
 import { JwtAuthenticationConverter } from '../core/authentication/jwt-authentication-converter.js';
-import { JwtDecoder } from '../core/authentication/jwt-decoder.js';
+import { JwtDecoder } from '../core/authentication/jwt-authentication-token.js';
 import { RoleHierarchy } from '../core/authorization/role-hierarchy.js';
-import { AuthenticationEventPublisher } from '../core/events/authentication-event-publisher.js';
-import { UserDetailsPasswordService } from '../core/users/user-details-password-service.js';
-import { UserDetailsService } from '../core/users/user-details-service.js';
+import { AuthenticationEventPublisher } from '../core/events/default-authentication-event-publisher.js';
+import { UserDetailsPasswordService, UserDetailsService } from '../core/users/user-details-service.js';
 import { PasswordEncoder } from '../crypto/password-encoder.js';
-import { PermissionEvaluator } from '../method/permission-evaluator.js';
+import { PermissionEvaluator } from '../method/method-rules.js';
 import { SecurityFilterChain } from '../web/chain/security-filter-chain.js';
 import { CorsConfigurationSource } from '../web/cors/cors-configuration-source.js';
 import { HttpFirewall } from '../web/firewall/http-firewall.js';

@@ -1,15 +1,19 @@
 import type { Awaitable, Logger } from 'haricot';
-import type { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
-import type { AuthenticationProvider } from '../../core/authentication/authentication-provider.js';
+import type {
+  AuthenticationManager,
+  AuthenticationProvider,
+} from '../../core/authentication/authentication-manager.js';
 import { ProviderManager } from '../../core/authentication/provider-manager.js';
 import { UsernamePasswordAuthenticationToken } from '../../core/authentication/username-password-authentication-token.js';
-import type { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
+import type { AuthenticationEventPublisher } from '../../core/events/default-authentication-event-publisher.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
-import { AbstractConfiguredSecurityBuilder } from '../builders/abstract-configured-security-builder.js';
-import type { ObjectPostProcessor } from '../builders/object-post-processor.js';
+import {
+  AbstractConfiguredSecurityBuilder,
+  type ObjectPostProcessor,
+} from '../builders/abstract-configured-security-builder.js';
 import { DaoAuthenticationConfigurer } from './dao-authentication-configurer.js';
-import { InMemoryUserDetailsManagerConfigurer } from './in-memory-user-details-manager-configurer.js';
+import { InMemoryUserDetailsManagerConfigurer } from './user-details-manager-configurer.js';
 import { JdbcUserDetailsManagerConfigurer } from './jdbc-user-details-manager-configurer.js';
 import { LdapAuthenticationProviderConfigurer } from './ldap-authentication-provider-configurer.js';
 

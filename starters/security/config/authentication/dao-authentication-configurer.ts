@@ -1,8 +1,10 @@
 import { isInstance } from 'haricot';
 import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';
-import type { UserCache } from '../../core/users/user-cache.js';
-import { UserDetailsPasswordService } from '../../core/users/user-details-password-service.js';
-import type { UserDetailsService } from '../../core/users/user-details-service.js';
+import {
+  type UserCache,
+  UserDetailsPasswordService,
+  type UserDetailsService,
+} from '../../core/users/user-details-service.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
 import { SecurityConfigurerAdapter } from '../builders/abstract-configured-security-builder.js';
 import type { AuthenticationManagerBuilder } from './authentication-manager-builder.js';

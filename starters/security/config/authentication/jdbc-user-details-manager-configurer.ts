@@ -1,6 +1,6 @@
 import type { DataSource } from 'haricot/data';
 import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';
-import type { UserCache } from '../../core/users/user-cache.js';
+import type { UserCache } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { JdbcUserDetailsManager } from '../../jdbc/jdbc-user-details-manager.js';
 import { hasCode } from '../../jdbc/sql/database-failure.js';

@@ -1,4 +1,5 @@
-import type { UserDetailsManager } from '../../core/users/user-details-manager.js';
+import { InMemoryUserDetailsManager } from '../../core/users/in-memory-user-details-manager.js';
+import type { UserDetailsManager } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { UserBuilder } from '../../core/users/user.js';
 import type { AuthenticationManagerBuilder } from './authentication-manager-builder.js';
@@ -40,5 +41,12 @@ export abstract class UserDetailsManagerConfigurer<
 
   protected async addUser(user: UserDetails): Promise<void> {
     await this.userDetailsService.createUser(user);
+  }
+}
+
+/** The users of `auth.inMemoryAuthentication()`. */
+export class InMemoryUserDetailsManagerConfigurer extends UserDetailsManagerConfigurer<InMemoryUserDetailsManager> {
+  constructor() {
+    super(new InMemoryUserDetailsManager());
   }
 }

@@ -1,5 +1,9 @@
-import { HaricotError, promised, type Awaitable, type BeanType, type Class } from 'haricot';
-import type { ObjectPostProcessor } from './object-post-processor.js';
+import { type Awaitable, type BeanType, type Class, HaricotError, promised } from 'haricot';
+
+/** Sees each object that a security builder creates, such as a filter or a provider, and may replace it. */
+export abstract class ObjectPostProcessor {
+  abstract postProcess<T extends object>(object: T): Awaitable<T>;
+}
 
 /** A part of a builder's configuration. Every configurer's `init` runs before any `configure`. */
 export interface SecurityConfigurer<B> {

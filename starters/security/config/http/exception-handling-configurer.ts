@@ -11,8 +11,7 @@ import {
 } from '../../web/exceptions/entry-points.js';
 import { ExceptionTranslationFilter } from '../../web/exceptions/exception-translation-filter.js';
 import { toFunction } from '../../web/http/handlers.js';
-import { byRequest } from '../../web/matchers/by-request.js';
-import type { RequestMatcher } from '../../web/matchers/request-matcher.js';
+import { byRequest, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
 import { RequestCache } from '../../web/request-cache/request-cache.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';

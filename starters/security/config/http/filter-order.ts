@@ -10,7 +10,7 @@ import { CsrfFilter } from '../../web/csrf/csrf-filter.js';
 import { ExceptionTranslationFilter } from '../../web/exceptions/exception-translation-filter.js';
 import { DefaultLoginPageGeneratingFilter } from '../../web/form-login/default-login-page-generating-filter.js';
 import { UsernamePasswordAuthenticationFilter } from '../../web/form-login/username-password-authentication-filter.js';
-import { HeaderWriterFilter } from '../../web/headers/header-writer-filter.js';
+import { HeaderWriterFilter } from '../../web/headers/header-writers.js';
 import { DefaultLogoutPageGeneratingFilter } from '../../web/logout/default-logout-page-generating-filter.js';
 import { LogoutFilter } from '../../web/logout/logout-filter.js';
 import { RememberMeAuthenticationFilter } from '../../web/remember-me/remember-me-authentication-filter.js';

@@ -5,8 +5,7 @@ import {
   CrossOriginResourcePolicy,
   ReferrerPolicy,
 } from '../../web/headers/header-values.js';
-import { HeaderWriterFilter } from '../../web/headers/header-writer-filter.js';
-import type { HeaderWriter } from '../../web/headers/header-writers.js';
+import { type HeaderWriter, HeaderWriterFilter } from '../../web/headers/header-writers.js';
 import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import type { Customizer } from '../builders/abstract-configured-security-builder.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';

@@ -9,8 +9,10 @@ import {
   type Logger,
 } from 'haricot';
 import { AuthenticationManagerDelegator } from '../../core/authentication/authentication-manager-delegator.js';
-import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
-import type { AuthenticationProvider } from '../../core/authentication/authentication-provider.js';
+import {
+  AuthenticationManager,
+  type AuthenticationProvider,
+} from '../../core/authentication/authentication-manager.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import { declaredAt } from '../../web/chain/declared-at.js';
 import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';

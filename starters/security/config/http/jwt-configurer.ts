@@ -5,9 +5,9 @@ import {
   JwtAuthenticationProvider,
   type JwtConverterLike,
 } from '../../core/authentication/jwt-authentication-provider.js';
-import { JwtDecoder } from '../../core/authentication/jwt-decoder.js';
+import { JwtDecoder } from '../../core/authentication/jwt-authentication-token.js';
 import { ProviderManager } from '../../core/authentication/provider-manager.js';
-import { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
+import { AuthenticationEventPublisher } from '../../core/events/default-authentication-event-publisher.js';
 import type { HttpSecurity } from './http-security.js';
 
 /** The options of `server.jwt()`. */

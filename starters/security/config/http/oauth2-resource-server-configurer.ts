@@ -1,14 +1,16 @@
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
-import type { AuthenticationManagerResolver } from '../../core/authentication/authentication-manager-resolver.js';
+import type { AuthenticationManagerResolver } from '../../core/authentication/authentication-manager.js';
 import { bearerAccessDeniedHandler, bearerEntryPoint } from '../../web/bearer/bearer-challenges.js';
-import { BearerTokenAuthenticationFilter } from '../../web/bearer/bearer-token-authentication-filter.js';
+import {
+  BearerTokenAuthenticationFilter,
+  FixedManagerResolver,
+} from '../../web/bearer/bearer-token-authentication-filter.js';
 import {
   authorizationHeaderToken,
   hasBearerToken,
   type BearerTokenResolver,
 } from '../../web/bearer/bearer-token-resolver.js';
-import { FixedManagerResolver } from '../../web/bearer/fixed-manager-resolver.js';
 import type { AccessDeniedHandlerLike } from '../../web/exceptions/access-denied-handlers.js';
 import type { AuthenticationEntryPointLike } from '../../web/exceptions/entry-points.js';
 import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';

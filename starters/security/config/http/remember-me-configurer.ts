@@ -2,8 +2,10 @@ import { randomBytes } from 'node:crypto';
 import { ApplicationEventPublisher, HaricotError, token } from 'haricot';
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { ProviderManager } from '../../core/authentication/provider-manager.js';
-import { AuthenticationEventPublisher } from '../../core/events/authentication-event-publisher.js';
-import { DefaultAuthenticationEventPublisher } from '../../core/events/default-authentication-event-publisher.js';
+import {
+  AuthenticationEventPublisher,
+  DefaultAuthenticationEventPublisher,
+} from '../../core/events/default-authentication-event-publisher.js';
 import { UserDetailsService } from '../../core/users/user-details-service.js';
 import { toFunction } from '../../web/http/handlers.js';
 import type { AuthenticationSuccessHandler, AuthenticationSuccessHandlerLike } from '../../web/login/login-handlers.js';
@@ -12,11 +14,10 @@ import {
   invalidRememberMe,
   type RememberMeOptions,
 } from '../../web/remember-me/abstract-remember-me-services.js';
-import { CookieUsers } from '../../web/remember-me/cookie-users.js';
+import { CookieUsers, RememberMeServices } from '../../web/remember-me/remember-me-services.js';
 import { PersistentTokenBasedRememberMeServices } from '../../web/remember-me/persistent-token-based-remember-me-services.js';
 import type { PersistentTokenRepository } from '../../web/remember-me/persistent-token-repository.js';
 import { RememberMeAuthenticationFilter } from '../../web/remember-me/remember-me-authentication-filter.js';
-import { RememberMeServices } from '../../web/remember-me/remember-me-services.js';
 import { checkedKey, TokenBasedRememberMeServices } from '../../web/remember-me/token-based-remember-me-services.js';
 import { AuthenticationManagerBuilder } from '../authentication/authentication-manager-builder.js';
 import { DaoAuthenticationConfigurer } from '../authentication/dao-authentication-configurer.js';

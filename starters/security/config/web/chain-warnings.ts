@@ -1,4 +1,4 @@
-import { AnonymousAuthenticationToken } from '../../core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../core/authentication/trust.js';
 import { decidersOf } from '../../core/authentication/authentication-manager-delegator.js';
 import type { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';

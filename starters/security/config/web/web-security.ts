@@ -6,8 +6,10 @@ import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import type { HttpFirewall } from '../../web/firewall/http-firewall.js';
 import { StrictHttpFirewall } from '../../web/firewall/strict-http-firewall.js';
 import { toMatchers, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
-import { AbstractConfiguredSecurityBuilder } from '../builders/abstract-configured-security-builder.js';
-import type { ObjectPostProcessor } from '../builders/object-post-processor.js';
+import {
+  AbstractConfiguredSecurityBuilder,
+  type ObjectPostProcessor,
+} from '../builders/abstract-configured-security-builder.js';
 import { assertReachable, type NamedChain } from './chain-checks.js';
 
 /**

@@ -1,13 +1,13 @@
 import type { Awaitable } from 'haricot';
 import { accountRefusal, credentialsRefusal } from '../users/account-status.js';
-import type { UserCache } from '../users/user-cache.js';
+import type { UserCache } from '../users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../users/user-details.js';
 import {
   AuthenticationException,
   BadCredentialsException,
   UsernameNotFoundException,
 } from './authentication-exceptions.js';
-import { AuthenticationProvider } from './authentication-provider.js';
+import { AuthenticationProvider } from './authentication-manager.js';
 import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
 import { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
 

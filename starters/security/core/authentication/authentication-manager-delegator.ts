@@ -1,7 +1,6 @@
 import type { Awaitable } from 'haricot';
 import { ProviderNotFoundException } from './authentication-exceptions.js';
-import { AuthenticationManager } from './authentication-manager.js';
-import type { AuthenticationProvider } from './authentication-provider.js';
+import { AuthenticationManager, type AuthenticationProvider } from './authentication-manager.js';
 import type { Authentication } from './authentication.js';
 import { ProviderManager } from './provider-manager.js';
 

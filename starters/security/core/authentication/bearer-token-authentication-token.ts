@@ -1,3 +1,4 @@
+import { AuthenticationException } from './authentication-exceptions.js';
 import { Authentication } from './authentication.js';
 
 /** A bearer token that has not been checked yet. It has no name, so that events do not carry the token as one. */
@@ -9,5 +10,14 @@ export class BearerTokenAuthenticationToken extends Authentication {
   /** Empty once the credentials are erased. */
   get token(): string {
     return typeof this.credentials === 'string' ? this.credentials : '';
+  }
+}
+
+/** A bearer token is malformed, forged, expired or meant for others. The client is told the message. */
+export class InvalidBearerTokenException extends AuthenticationException {
+  override name = 'InvalidBearerTokenException';
+
+  constructor(message = 'The token is not valid', options?: ErrorOptions) {
+    super(message, options);
   }
 }

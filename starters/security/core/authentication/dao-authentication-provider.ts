@@ -1,11 +1,9 @@
-import { HaricotError, type Awaitable, type Logger } from 'haricot';
+import { type Awaitable, HaricotError, type Logger } from 'haricot';
 import { PasswordEncoderFactories } from '../../crypto/password-encoder-factories.js';
 import type { PasswordEncoder } from '../../crypto/password-encoder.js';
-import type { SelfDescription } from '../self-description.js';
 import { SecurityContextHolder } from '../context/security-context-holder.js';
-import type { UserCache } from '../users/user-cache.js';
-import type { UserDetailsPasswordService } from '../users/user-details-password-service.js';
-import type { UserDetailsService } from '../users/user-details-service.js';
+import type { SelfDescription } from '../self-description.js';
+import type { UserCache, UserDetailsPasswordService, UserDetailsService } from '../users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../users/user-details.js';
 import { noteLoadedBy } from '../users/user-origin.js';
 import { AbstractUserDetailsAuthenticationProvider } from './abstract-user-details-authentication-provider.js';
@@ -17,11 +15,15 @@ import {
   UsernameNotFoundException,
 } from './authentication-exceptions.js';
 import type { Authentication } from './authentication.js';
-import type { CompromisedPasswordChecker } from './compromised-password-checker.js';
 import { DecoyPassword } from './decoy-password.js';
 import { observed } from './login-observer.js';
 import { PasswordAttempt } from './password-attempt.js';
 import type { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
+
+/** Knows leaked passwords. It is asked at a login only after the password has matched. */
+export abstract class CompromisedPasswordChecker {
+  abstract check(password: string): Awaitable<{ compromised: boolean }>;
+}
 
 /** What a `DaoAuthenticationProvider` takes beside its users. Each is also a property of it. */
 export interface DaoAuthenticationProviderOptions {

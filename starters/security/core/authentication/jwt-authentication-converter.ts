@@ -1,7 +1,6 @@
 import type { Awaitable } from 'haricot';
 import type { Authentication } from './authentication.js';
-import { claimAsName, JwtAuthenticationToken } from './jwt-authentication-token.js';
-import type { Jwt } from './jwt-decoder.js';
+import { claimAsName, type Jwt, JwtAuthenticationToken } from './jwt-authentication-token.js';
 
 /** Where a `JwtAuthenticationConverter` finds the name and the authorities. */
 export interface JwtAuthenticationConverterOptions {

@@ -1,12 +1,11 @@
 import type { Awaitable } from 'haricot';
 import type { SelfDescription } from '../self-description.js';
 import { AuthenticationServiceException } from './authentication-exceptions.js';
-import { AuthenticationProvider } from './authentication-provider.js';
+import { AuthenticationProvider } from './authentication-manager.js';
 import { isKindOf, type Authentication, type AuthenticationType } from './authentication.js';
-import { BearerTokenAuthenticationToken } from './bearer-token-authentication-token.js';
-import { InvalidBearerTokenException } from './invalid-bearer-token-exception.js';
+import { BearerTokenAuthenticationToken, InvalidBearerTokenException } from './bearer-token-authentication-token.js';
 import { JwtAuthenticationConverter } from './jwt-authentication-converter.js';
-import type { Jwt, JwtDecoder } from './jwt-decoder.js';
+import type { Jwt, JwtDecoder } from './jwt-authentication-token.js';
 
 /** A `JwtAuthenticationConverter`, or a function that does its job. */
 export type JwtConverterLike = JwtAuthenticationConverter | ((jwt: Jwt) => Awaitable<Authentication>);

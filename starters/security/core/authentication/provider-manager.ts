@@ -1,13 +1,12 @@
 import { HaricotError } from 'haricot';
-import type { AuthenticationEventPublisher } from '../events/authentication-event-publisher.js';
+import type { AuthenticationEventPublisher } from '../events/default-authentication-event-publisher.js';
 import {
   AccountStatusException,
   AuthenticationException,
   InternalAuthenticationServiceException,
   ProviderNotFoundException,
 } from './authentication-exceptions.js';
-import { AuthenticationManager } from './authentication-manager.js';
-import type { AuthenticationProvider } from './authentication-provider.js';
+import { AuthenticationManager, type AuthenticationProvider } from './authentication-manager.js';
 import type { Authentication, AuthenticationType } from './authentication.js';
 import { observed } from './login-observer.js';
 import { withAwaitedChecks } from './unawaited-password-checks.js';

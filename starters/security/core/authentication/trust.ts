@@ -1,6 +1,18 @@
-import { AnonymousAuthenticationToken } from './anonymous-authentication-token.js';
-import type { Authentication } from './authentication.js';
-import { RememberMeAuthenticationToken } from './remember-me-authentication-token.js';
+import { Authentication } from './authentication.js';
+
+/** Represents a visitor who has not logged in. As in Spring, its `authenticated` is true: ask `isAuthenticated`. */
+export class AnonymousAuthenticationToken extends Authentication {
+  constructor(principal: unknown = 'anonymousUser', authorities: readonly string[] = ['ROLE_ANONYMOUS']) {
+    super({ principal, authorities, authenticated: true });
+  }
+}
+
+/** Represents a user who came back with a remember-me cookie, and has not shown a password this time. */
+export class RememberMeAuthenticationToken extends Authentication {
+  constructor(principal: unknown, authorities: readonly string[]) {
+    super({ principal, authorities, authenticated: true });
+  }
+}
 
 /** Whether the token represents a visitor who has not logged in. */
 export function isAnonymous(authentication: Authentication | null | undefined): boolean {

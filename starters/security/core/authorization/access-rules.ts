@@ -2,6 +2,16 @@ import { andThen, HaricotError, type Awaitable } from 'haricot';
 import type { Authentication } from '../authentication/authentication.js';
 import { isAnonymous, isAuthenticated, isRememberMe } from '../authentication/trust.js';
 
+/** The caller may not do this. Thrown in a filter or a route, it becomes a prompt to log in, or else 403. */
+export class AccessDeniedException extends Error {
+  override name = 'AccessDeniedException';
+  readonly status = 403;
+
+  constructor(message = 'Access Denied', options?: ErrorOptions) {
+    super(message, options);
+  }
+}
+
 /** What every rule is told beside the caller. */
 export interface AuthorizationContext {
   /** The caller's authorities, with those that the `RoleHierarchy` adds. */

@@ -1,6 +1,7 @@
 import type { ApplicationEventPublisher, Awaitable } from 'haricot';
 import {
   AccountExpiredException,
+  type AuthenticationException,
   AuthenticationServiceException,
   BadCredentialsException,
   CredentialsExpiredException,
@@ -8,11 +9,9 @@ import {
   LockedException,
   ProviderNotFoundException,
   UsernameNotFoundException,
-  type AuthenticationException,
 } from '../authentication/authentication-exceptions.js';
 import type { Authentication } from '../authentication/authentication.js';
-import { InvalidBearerTokenException } from '../authentication/invalid-bearer-token-exception.js';
-import { AuthenticationEventPublisher } from './authentication-event-publisher.js';
+import { InvalidBearerTokenException } from '../authentication/bearer-token-authentication-token.js';
 import {
   AuthenticationFailureBadCredentialsEvent,
   AuthenticationFailureCredentialsExpiredEvent,
@@ -24,6 +23,16 @@ import {
   AuthenticationSuccessEvent,
   type AbstractAuthenticationFailureEvent,
 } from './authentication-events.js';
+
+/** Is told the outcome of each login attempt. The login waits for it, and fails if it throws. */
+export abstract class AuthenticationEventPublisher {
+  abstract publishAuthenticationSuccess(authentication: Authentication): Awaitable<void>;
+
+  abstract publishAuthenticationFailure(
+    exception: AuthenticationException,
+    authentication: Authentication,
+  ): Awaitable<void>;
+}
 
 type ExceptionType = abstract new (...args: never[]) => AuthenticationException;
 type FailureEventType = new (

@@ -3,8 +3,7 @@ import { UsernameNotFoundException } from '../authentication/authentication-exce
 import type { AuthenticationManager } from '../authentication/authentication-manager.js';
 import { confirmCurrentUser } from './confirm-current-user.js';
 import { withPassword } from './password-copy.js';
-import { UserDetailsManager } from './user-details-manager.js';
-import { UserDetailsPasswordService } from './user-details-password-service.js';
+import { UserDetailsManager, UserDetailsPasswordService } from './user-details-service.js';
 import { checkUserDetails, type UserDetails } from './user-details.js';
 import { checkNewPassword, nameTaken, noSuchUser } from './user-errors.js';
 

@@ -1,4 +1,4 @@
-import { foldCase } from '../../web/matchers/fold-case.js';
+import { foldCase } from '../../web/matchers/respelled-text.js';
 import { PathPattern } from '../../web/matchers/path-pattern.js';
 import { PathPatternRequestMatcher, RegexRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';

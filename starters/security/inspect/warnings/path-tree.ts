@@ -1,5 +1,5 @@
 import { unescape } from 'node:querystring';
-import { foldCase } from '../../web/matchers/fold-case.js';
+import { foldCase } from '../../web/matchers/respelled-text.js';
 import { hasParameters } from '../routes/example-paths.js';
 import type { MatcherShape, ShapeSegment } from './matcher-shape.js';
 import { spelled, type ServedPath } from './served-paths.js';

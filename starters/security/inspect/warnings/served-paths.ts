@@ -1,6 +1,6 @@
 import type { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
-import { foldCase } from '../../web/matchers/fold-case.js';
+import { foldCase } from '../../web/matchers/respelled-text.js';
 import { descriptionOf, parseEndpoint } from '../description-of.js';
 import type { Routing } from '../express/routing.js';
 import { examplesOfExpression, hasParameters, PARAMETER, withAndWithoutGroups } from '../routes/example-paths.js';

@@ -1,6 +1,6 @@
 import { HaricotError } from 'haricot';
 import type { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
-import type { UserCache } from '../../core/users/user-cache.js';
+import type { UserCache } from '../../core/users/user-details-service.js';
 
 /** How users are read. In a query every `?` is the username, and columns are read by position. */
 export interface JdbcDaoOptions {

@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
-import { AnonymousAuthenticationToken } from '../../core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../core/authentication/trust.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 

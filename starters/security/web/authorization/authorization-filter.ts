@@ -1,10 +1,9 @@
 import type { Request, Response } from 'express';
 import { andThen, type ApplicationEventPublisher, type Awaitable, type Logger } from 'haricot';
-import { AnonymousAuthenticationToken } from '../../core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../core/authentication/trust.js';
 import { AuthenticationCredentialsNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
-import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
-import { denyAll, permitAll } from '../../core/authorization/access-rules.js';
+import { AccessDeniedException, denyAll, permitAll } from '../../core/authorization/access-rules.js';
 import { reachable, type RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationDeniedEvent } from '../../core/events/authorization-denied-event.js';
 import type { SelfDescription } from '../../core/self-description.js';

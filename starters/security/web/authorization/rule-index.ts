@@ -1,5 +1,4 @@
-import { foldCase } from '../matchers/fold-case.js';
-import { asIndexFile } from '../matchers/index-file.js';
+import { asIndexFile, foldCase } from '../matchers/respelled-text.js';
 import { PathPatternRequestMatcher } from '../matchers/path-request-matchers.js';
 import type { AuthorizationRule } from './authorization-rule.js';
 

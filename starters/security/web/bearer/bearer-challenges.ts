@@ -1,5 +1,5 @@
 import { sendError } from 'haricot/web';
-import { InvalidBearerTokenException } from '../../core/authentication/invalid-bearer-token-exception.js';
+import { InvalidBearerTokenException } from '../../core/authentication/bearer-token-authentication-token.js';
 import { CsrfException } from '../csrf/csrf-filter.js';
 import { forbidden, type AccessDeniedHandler } from '../exceptions/access-denied-handlers.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';

@@ -5,10 +5,15 @@ import {
   AuthenticationException,
   AuthenticationServiceException,
 } from '../../core/authentication/authentication-exceptions.js';
-import type { AuthenticationManagerResolver } from '../../core/authentication/authentication-manager-resolver.js';
+import {
+  type AuthenticationManager,
+  AuthenticationManagerResolver,
+} from '../../core/authentication/authentication-manager.js';
 import { withoutPasswordHash } from '../../core/authentication/authentication.js';
-import { BearerTokenAuthenticationToken } from '../../core/authentication/bearer-token-authentication-token.js';
-import { InvalidBearerTokenException } from '../../core/authentication/invalid-bearer-token-exception.js';
+import {
+  BearerTokenAuthenticationToken,
+  InvalidBearerTokenException,
+} from '../../core/authentication/bearer-token-authentication-token.js';
 import { observed } from '../../core/authentication/login-observer.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
 import {
@@ -24,7 +29,6 @@ import { expectResponse } from '../http/response-watch.js';
 import { webAuthenticationDetails } from '../login/authentication-details.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import type { BearerTokenResolver } from './bearer-token-resolver.js';
-import { FixedManagerResolver } from './fixed-manager-resolver.js';
 
 /** Node's default limit for all of a request's headers. It holds here when a server raises that. */
 const MAX_TOKEN_LENGTH = 16_384;
@@ -81,5 +85,16 @@ export class BearerTokenAuthenticationFilter implements Filter {
     }
     this.logger.debug(`A bearer token was refused: ${error.name}`);
     return expectResponse(req, res, 'entry point', () => this.entryPoint(req, res, error));
+  }
+}
+
+/** One manager for every request, which `explain` can therefore show without a request. */
+export class FixedManagerResolver extends AuthenticationManagerResolver {
+  constructor(readonly manager: AuthenticationManager) {
+    super();
+  }
+
+  resolve(): AuthenticationManager {
+    return this.manager;
   }
 }

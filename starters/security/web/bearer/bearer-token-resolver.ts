@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { InvalidBearerTokenException } from '../../core/authentication/invalid-bearer-token-exception.js';
+import { InvalidBearerTokenException } from '../../core/authentication/bearer-token-authentication-token.js';
 
 /** Finds a request's bearer token, if it has one. Throws `InvalidBearerTokenException` if that is malformed. */
 export type BearerTokenResolver = (req: Request) => string | undefined;

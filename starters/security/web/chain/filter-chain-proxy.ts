@@ -10,11 +10,10 @@ import { RequestRejectedException, type HttpFirewall } from '../firewall/http-fi
 import { guardServer, type GuardedServer } from '../server/guard-server.js';
 import { findHandover } from '../server/handover.js';
 import { Admission, normalizeMethod, type ChangeHandlers } from './admission.js';
-import { callBackInContext } from './call-back-in-context.js';
+import { callBackInContext, guardHandlers } from './guard-handlers.js';
 import { findDryRun } from './dry-run.js';
 import { Exchange, findExchange, withoutQuery } from './exchange.js';
 import type { FilterChain } from './filter.js';
-import { guardHandlers } from './guard-handlers.js';
 import { defineRequestApi } from './request-api.js';
 import type { RequestTrace } from './request-trace.js';
 import { runFilter } from './run-filter.js';

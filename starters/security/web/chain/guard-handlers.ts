@@ -1,5 +1,7 @@
 import type { NextFunction, Request, Response } from 'express';
+import { responseHooksOf } from 'haricot/web';
 import { currentScope, runInScope } from '../../core/context/current-scope.js';
+import { SecurityContextHolder, type SecurityContext } from '../../core/context/security-context-holder.js';
 import { findDryRun } from './dry-run.js';
 import { findExchange } from './exchange.js';
 
@@ -47,4 +49,13 @@ function asOwnUser(req: Request, action: () => void): void {
   const context = findExchange(req)?.context;
   if (currentScope()?.request === context) action();
   else runInScope(context && { context, request: context }, action);
+}
+
+/**
+ * Binds `context` to the request. A request and its response call back from their socket, which has no context, or
+ * that of another request.
+ */
+export function callBackInContext(res: Response, context: SecurityContext): void {
+  context.ofRequest = true;
+  responseHooksOf(res).runCallbacksIn((callback) => SecurityContextHolder.run(context, callback));
 }

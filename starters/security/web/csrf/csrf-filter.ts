@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { Request, Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
-import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
+import { AccessDeniedException } from '../../core/authorization/access-rules.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { AccessDeniedHandler } from '../exceptions/access-denied-handlers.js';

@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
 import { sendError } from 'haricot/web';
-import type { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
+import type { AccessDeniedException } from '../../core/authorization/access-rules.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { FunctionOrObject } from '../http/handlers.js';
 import { forward } from '../http/responses.js';

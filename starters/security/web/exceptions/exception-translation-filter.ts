@@ -5,7 +5,7 @@ import {
   InsufficientAuthenticationException,
 } from '../../core/authentication/authentication-exceptions.js';
 import { isAnonymous, isRememberMe } from '../../core/authentication/trust.js';
-import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
+import { AccessDeniedException } from '../../core/authorization/access-rules.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { expectResponse } from '../http/response-watch.js';

@@ -1,6 +1,6 @@
 import type { ErrorRequestHandler } from 'express';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
-import { AccessDeniedException } from '../../core/authorization/access-denied-exception.js';
+import { AccessDeniedException } from '../../core/authorization/access-rules.js';
 import { findExchange } from '../chain/exchange.js';
 import { reenterSecurity } from '../chain/reenter-security.js';
 import { ExceptionTranslationFilter } from './exception-translation-filter.js';

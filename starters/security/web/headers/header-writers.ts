@@ -1,9 +1,10 @@
 import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Request, Response } from 'express';
-import { HaricotError } from 'haricot';
-import { preventSharedCaching } from 'haricot/web';
+import { type Awaitable, HaricotError } from 'haricot';
+import { preventSharedCaching, responseHooksOf } from 'haricot/web';
 import { isAuthenticated } from '../../core/authentication/trust.js';
 import { exchangeOf } from '../chain/exchange.js';
+import type { Filter, FilterChain } from '../chain/filter.js';
 
 /** Adds headers to a response, just before they are sent. */
 export type HeaderWriter = (req: Request, res: Response) => void;
@@ -52,4 +53,16 @@ export function onlyIf(applies: (req: Request) => boolean, write: HeaderWriter):
   return (req, res) => {
     if (applies(req)) write(req, res);
   };
+}
+
+/** Adds the security headers to every response. It does so last, so a route's own headers can be respected. */
+export class HeaderWriterFilter implements Filter {
+  constructor(readonly writers: readonly HeaderWriter[]) {}
+
+  doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
+    responseHooksOf(res).beforeHeaders(() => {
+      for (const write of this.writers) write(req, res);
+    });
+    return chain();
+  }
 }

@@ -6,8 +6,7 @@ import {
   AuthenticationServiceException,
 } from '../../core/authentication/authentication-exceptions.js';
 import { exchangeOf } from '../chain/exchange.js';
-import { FailureLimit } from '../throttling/failure-limit.js';
-import { LoginThrottledError } from '../throttling/login-throttled-error.js';
+import { FailureLimit, LoginThrottledError } from '../throttling/failure-limit.js';
 import { accountKey, addressKey } from '../throttling/throttling-keys.js';
 
 /** How many requests, or failures, a `Throttle` allows in one window. */

@@ -1,6 +1,5 @@
-import { foldCase } from './fold-case.js';
+import { foldCase, RespelledText } from './respelled-text.js';
 import type { PathSegment, SegmentPart, Variable } from './path-segment.js';
-import { RespelledText } from './respelled-text.js';
 
 /** The parts from one gap to the next, last first, with the name of the gap that follows them. */
 interface Run {

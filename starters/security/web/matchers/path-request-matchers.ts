@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import { exchangeOf, queryOf } from '../chain/exchange.js';
-import { asIndexFile } from './index-file.js';
+import { asIndexFile } from './respelled-text.js';
 import { PathPattern } from './path-pattern.js';
 import { EXACT, PredicateRequestMatcher, RequestMatcher, type RequestMatch } from './request-matcher.js';
 

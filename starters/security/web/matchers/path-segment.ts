@@ -1,4 +1,4 @@
-import { foldCase } from './fold-case.js';
+import { foldCase } from './respelled-text.js';
 
 /** A piece of a pattern's segment: plain text, `?`, or a gap, which is `*`, `{name}` or `{name:regex}`. */
 export type SegmentPart =

@@ -1,6 +1,5 @@
-import { foldCase } from './fold-case.js';
+import { foldCase, RespelledText } from './respelled-text.js';
 import type { PathSegment, SegmentPart, Variable } from './path-segment.js';
-import { RespelledText } from './respelled-text.js';
 
 const OTHER_CASES = [undefined, foldCase, (character: string): string => character.toUpperCase()];
 

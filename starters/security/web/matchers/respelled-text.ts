@@ -1,3 +1,19 @@
+const NOT_ASCII = /[\x80-\uffff]/;
+
+/**
+ * One lower-case spelling for all texts that differ only in letter case, whether by a regular expression's `i` flag or
+ * by lower-casing. A character folds the same wherever it stands, and may fold to several (`ß` to `ss`).
+ */
+export function foldCase(text: string): string {
+  const lower = text.toLowerCase();
+  return NOT_ASCII.test(lower) ? lower.toUpperCase().toLowerCase().replaceAll('ς', 'σ') : lower;
+}
+
+/** The file that `express.static` serves for a path with a final slash. Any other path is returned as it is. */
+export function asIndexFile(path: string): string {
+  return path.endsWith('/') ? `${path}index.html` : path;
+}
+
 /** A text with each character respelled, as in another letter case, that still knows where each came from. */
 export class RespelledText {
   readonly text: string = '';

@@ -2,7 +2,7 @@ import type { Request, Response } from 'express';
 import { HaricotError, type Awaitable, type Logger } from 'haricot';
 import { UsernameNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
-import { RememberMeAuthenticationToken } from '../../core/authentication/remember-me-authentication-token.js';
+import { RememberMeAuthenticationToken } from '../../core/authentication/trust.js';
 import { accountRefusal, credentialsRefusal } from '../../core/users/account-status.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
@@ -10,8 +10,7 @@ import { isSameUser, serviceOf } from '../../core/users/user-origin.js';
 import { readCookie, writeCookie, type CookieOptions } from '../http/cookies.js';
 import { getParameter } from '../http/request-parameters.js';
 import { decodeFields, encodeFields } from './cookie-fields.js';
-import { CookieUsers } from './cookie-users.js';
-import { RememberMeServices } from './remember-me-services.js';
+import { CookieUsers, RememberMeServices } from './remember-me-services.js';
 
 const TWO_WEEKS_IN_SECONDS = 14 * 24 * 60 * 60;
 

@@ -1,3 +1,5 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+
 /** Browsers keep no longer cookie. */
 const LONGEST_VALUE = 4096;
 
@@ -18,4 +20,9 @@ export function decodeFields(value: string): string[] {
   } catch {
     return [];
   }
+}
+
+/** Takes as long wherever the two differ. */
+export function sameSecret(a: string, b: string): boolean {
+  return timingSafeEqual(createHash('sha256').update(a).digest(), createHash('sha256').update(b).digest());
 }

@@ -6,7 +6,7 @@ import type { UserDetailsService } from '../../core/users/user-details-service.j
 import type { UserDetails } from '../../core/users/user-details.js';
 import { AbstractRememberMeServices, type RememberMeOptions } from './abstract-remember-me-services.js';
 import type { PersistentRememberMeToken, PersistentTokenRepository } from './persistent-token-repository.js';
-import { sameSecret } from './same-secret.js';
+import { sameSecret } from './cookie-fields.js';
 
 /** For how long a replaced value is still good, as a browser sends several requests before it has the new one. */
 const GRACE_MILLIS = 10_000;

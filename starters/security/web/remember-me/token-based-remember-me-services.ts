@@ -6,7 +6,7 @@ import {
   invalidRememberMe,
   type RememberMeOptions,
 } from './abstract-remember-me-services.js';
-import { sameSecret } from './same-secret.js';
+import { sameSecret } from './cookie-fields.js';
 
 /** The digest that signs a cookie. */
 export type RememberMeTokenAlgorithm = 'SHA256' | 'MD5';

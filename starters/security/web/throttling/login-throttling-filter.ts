@@ -4,7 +4,7 @@ import { sendError } from 'haricot/web';
 import type { SelfDescription } from '../../core/self-description.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { LoginThrottle } from './login-throttle.js';
-import { LoginThrottledError } from './login-throttled-error.js';
+import { LoginThrottledError } from './failure-limit.js';
 
 /** Responds to a throttled login. The status 429 and `Retry-After` are set already. */
 export type LoginThrottledHandler = (req: Request, res: Response, error: LoginThrottledError) => Awaitable<unknown>;

@@ -1,9 +1,12 @@
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/anonymous-authentication-token.js';
+import {
+  AnonymousAuthenticationToken,
+  isAnonymous,
+  isAuthenticated,
+} from '../../../../starters/security/core/authentication/trust.js';
 import * as exceptions from '../../../../starters/security/core/authentication/authentication-exceptions.js';
 import { Authentication } from '../../../../starters/security/core/authentication/authentication.js';
-import { isAnonymous, isAuthenticated } from '../../../../starters/security/core/authentication/trust.js';
 import { UsernamePasswordAuthenticationToken as Token } from '../../../../starters/security/core/authentication/username-password-authentication-token.js';
 import { withPassword } from '../../../../starters/security/core/users/password-copy.js';
 import { User } from '../../../../starters/security/core/users/user.js';

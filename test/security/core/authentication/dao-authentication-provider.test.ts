@@ -1,11 +1,11 @@
 import { rejects } from 'node:assert/strict';
 import { expect } from 'chai';
 import { DaoAuthenticationProvider } from '../../../../starters/security/core/authentication/dao-authentication-provider.js';
-import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/trust.js';
 import { ProviderManager } from '../../../../starters/security/core/authentication/provider-manager.js';
 import { UsernamePasswordAuthenticationToken as Token } from '../../../../starters/security/core/authentication/username-password-authentication-token.js';
 import { InMemoryUserDetailsManager } from '../../../../starters/security/core/users/in-memory-user-details-manager.js';
-import { HashingOverloadedError } from '../../../../starters/security/crypto/hashing-overloaded-error.js';
+import { HashingOverloadedError } from '../../../../starters/security/crypto/hashing-pool.js';
 
 const user = (fields = {}) => ({ username: 'ada', password: '{noop}pw', authorities: ['ROLE_USER'], ...fields });
 const login = (provider, name = 'ada', password = 'pw') =>

@@ -8,7 +8,7 @@ import {
 } from '../../../../starters/security/core/authentication/authentication-exceptions.js';
 import { ProviderManager } from '../../../../starters/security/core/authentication/provider-manager.js';
 import { UsernamePasswordAuthenticationToken as Token } from '../../../../starters/security/core/authentication/username-password-authentication-token.js';
-import { HashingOverloadedError } from '../../../../starters/security/crypto/hashing-overloaded-error.js';
+import { HashingOverloadedError } from '../../../../starters/security/crypto/hashing-pool.js';
 
 const provider = (authenticate) => ({ supports: (type) => type === Token, authenticate });
 const accepts = provider(({ name, credentials }) => Token.authenticated({ name, password: 'hash' }, credentials, []));

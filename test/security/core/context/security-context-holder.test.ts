@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/trust.js';
 import {
   SecurityContext,
   SecurityContextHolder,

@@ -1,7 +1,7 @@
 import { rejects } from 'node:assert/strict';
 import { inspect } from 'node:util';
 import { expect } from 'chai';
-import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/anonymous-authentication-token.js';
+import { AnonymousAuthenticationToken } from '../../../../starters/security/core/authentication/trust.js';
 import { DaoAuthenticationProvider } from '../../../../starters/security/core/authentication/dao-authentication-provider.js';
 import { ProviderManager } from '../../../../starters/security/core/authentication/provider-manager.js';
 import { UsernamePasswordAuthenticationToken as Token } from '../../../../starters/security/core/authentication/username-password-authentication-token.js';

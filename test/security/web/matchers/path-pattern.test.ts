@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { HaricotError } from 'haricot';
-import { foldCase } from '../../../../starters/security/web/matchers/fold-case.js';
+import { foldCase } from '../../../../starters/security/web/matchers/respelled-text.js';
 import { PathPattern } from '../../../../starters/security/web/matchers/path-pattern.js';
 
 const vectors = JSON.parse(readFileSync(new URL('../../../conformance/vectors/paths.json', import.meta.url), 'utf8'));
