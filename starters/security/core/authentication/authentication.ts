@@ -41,7 +41,10 @@ export abstract class Authentication {
   /** More about the request, such as the address that it came from. */
   details: unknown;
 
-  constructor({ principal, credentials, authorities = [], authenticated = false, details }: AuthenticationFields = {}) {
+  /** Takes the fields or, as Spring's `AbstractAuthenticationToken` does, only the authorities. */
+  constructor(fields?: AuthenticationFields | readonly string[] | null) {
+    const given = (Array.isArray(fields) ? { authorities: fields } : (fields ?? {})) as AuthenticationFields;
+    const { principal, credentials, authorities = [], authenticated = false, details } = given;
     checkAuthorities(authorities);
     this.principal = principal;
     this.credentials = credentials;
@@ -119,7 +122,7 @@ export interface Authentication {
 }
 defineTransient(Authentication, false);
 
-/** Sets a token class's default. It is writable, because a getter alone would make `this.transient = …` throw. */
+/** Sets a token class's default. It is writable, because a getter alone would throw on `this.transient = …`. */
 export function defineTransient(type: AuthenticationType, value: boolean): void {
   Object.defineProperty(type.prototype, 'transient', { value, writable: true, configurable: true });
 }

@@ -8,6 +8,7 @@ import {
 } from './authentication-exceptions.js';
 import { AuthenticationManager, type AuthenticationProvider } from './authentication-manager.js';
 import type { Authentication, AuthenticationType } from './authentication.js';
+import { warnOfIgnoredGetters, warnOfInstanceTest } from './ignored-overrides.js';
 import { observed } from './login-observer.js';
 import { withAwaitedChecks } from './unawaited-password-checks.js';
 
@@ -35,11 +36,14 @@ export class ProviderManager extends AuthenticationManager {
   /** @internal The parent is not asked about a kind of token that one of these providers supports. */
   exclusiveProviders: readonly AuthenticationProvider[] = [];
 
+  /** The second argument is the options or, as in Spring, the parent. */
   constructor(
     providers: AuthenticationProvider | readonly AuthenticationProvider[],
-    { parent, eventPublisher, eraseCredentials = true }: ProviderManagerOptions = {},
+    parentOrOptions: AuthenticationManager | ProviderManagerOptions = {},
   ) {
     super();
+    const options = 'authenticate' in parentOrOptions ? { parent: parentOrOptions } : parentOrOptions;
+    const { parent, eventPublisher, eraseCredentials = true }: ProviderManagerOptions = options;
     this.providers = [providers].flat();
     this.parent = parent;
     this.eventPublisher = eventPublisher;
@@ -50,9 +54,13 @@ export class ProviderManager extends AuthenticationManager {
   async authenticate(request: Authentication): Promise<Authentication> {
     const type = request.constructor as AuthenticationType;
     let failure: AuthenticationException | undefined;
+    warnOfIgnoredGetters(request);
 
     for (const provider of this.providers) {
-      if (!provider.supports(type)) continue;
+      if (!provider.supports(type)) {
+        warnOfInstanceTest(provider, request);
+        continue;
+      }
       let result: Authentication | undefined;
       try {
         result = await observed('provider', provider, () => withAwaitedChecks(() => provider.authenticate(request)));
@@ -107,6 +115,7 @@ export class ProviderManager extends AuthenticationManager {
         action: 'Return UsernamePasswordAuthenticationToken.authenticated(user, undefined, user.authorities).',
       });
     }
+    warnOfIgnoredGetters(result);
     return this.eraseCredentials ? result.withoutCredentials() : result;
   }
 }

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import type { PasswordCheck } from '../../crypto/password-check.js';
 import { withoutPasswordHash, type Authentication } from '../authentication/authentication.js';
+import { warnOfIgnoredGetters } from '../authentication/ignored-overrides.js';
 import type { LoginObserver } from '../authentication/login-observer.js';
 import { isAuthenticated } from '../authentication/trust.js';
 import { currentScope, runInScope } from './current-scope.js';
@@ -76,6 +77,7 @@ export class SecurityContext {
     // A filter of the app's own may log a user in by assignment, with no manager to refuse it.
     const [check] = this.#unawaitedChecks ?? [];
     if (check && isAuthenticated(token)) throw new Error(check.refusal);
+    warnOfIgnoredGetters(token);
     // Session stores, user services and caches hand the same objects to many requests, and routes change `req.user`.
     return copyToken(withoutPasswordHash(token));
   }

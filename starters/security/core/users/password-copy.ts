@@ -1,5 +1,5 @@
 // Users are the app's own objects, of any class, and a store may hand the same one out again. So a password is never
-// changed or erased in place: these functions make a copy of the same class.
+// changed or erased in place: these functions create a copy of the same class.
 
 type Fields = Record<PropertyKey, unknown>;
 type Swap = readonly [from: unknown, to: string | undefined];

@@ -84,7 +84,7 @@ export interface Trace {
   chains: TracedChain[];
   login: LoginStep[];
   answer: {
-    /** `app`: security lets it through. `forwarded`: to `location`, such as an error page. `answered`: no route is asked. */
+    /** `app`: security lets it through. `forwarded`: to `location`, such as an error page. `answered`: no route runs. */
     outcome: 'app' | 'forwarded' | 'answered';
     /** None where it is up to the app. */
     status?: number;
