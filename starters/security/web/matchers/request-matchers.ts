@@ -126,9 +126,28 @@ function toMatcher(pattern: SingleMatcher, method: string | undefined): RequestM
   if (typeof pattern === 'string') return new PathPatternRequestMatcher(pattern, method);
   if (pattern instanceof RegExp) return new RegexRequestMatcher(pattern, method);
   if (method) throw invalid(`the method ${method} can only come before patterns and regular expressions`);
-  if (pattern instanceof RequestMatcher) return pattern;
+  if (pattern instanceof RequestMatcher) return checkedOverride(pattern);
   if (typeof pattern === 'function') return new PredicateRequestMatcher(pattern.name || 'a function', pattern);
   throw invalid(`expected a request matcher, but got ${Array.isArray(pattern) ? 'a nested array' : String(pattern)}`);
+}
+
+const reportedOverrides = new WeakSet<object>();
+
+/** Rules and chains call `match`. A subclass ported from Java overrides `matches`, which they would skip in silence. */
+function checkedOverride(matcher: RequestMatcher): RequestMatcher {
+  let owner = matcher as object | null;
+  while (owner && !Object.hasOwn(owner, 'match') && !Object.hasOwn(owner, 'matches')) {
+    owner = Object.getPrototypeOf(owner) as object | null;
+  }
+  if (owner && !Object.hasOwn(owner, 'match') && !reportedOverrides.has(owner)) {
+    reportedOverrides.add(owner);
+    process.emitWarning(
+      `${matcher.constructor.name} has no match() to go with its matches(), which rules and chains never call. ` +
+        'Override match(), or pass a function: (req) => boolean.',
+      'HaricotWarning',
+    );
+  }
+  return matcher;
 }
 
 function invalid(description: string): HaricotError {
