@@ -35,16 +35,12 @@ export interface ConfigurationOptions {
 }
 
 function stereotype<Extra>(role: Declaration['role']): Stereotype<Extra> {
-  return optionalParentheses(
-    ({
-      inject,
-      name,
-      before,
-      after,
-      proxyBeanMethods,
-    }: ComponentOptions & ConfigurationOptions & AutoConfigurationOrder = {}) =>
-      annotation((declaration) => Object.assign(declaration, { role, inject, name, before, after, proxyBeanMethods })),
-  );
+  return optionalParentheses((options: ComponentOptions & ConfigurationOptions & AutoConfigurationOrder = {}) => {
+    const { inject, name, before, after, proxyBeanMethods } = options;
+    return annotation((declaration) =>
+      Object.assign(declaration, { role, inject, name, before, after, proxyBeanMethods }),
+    );
+  });
 }
 
 /** Marks a class whose `@Bean` methods create beans. Configurations are created before other beans. */

@@ -144,8 +144,7 @@ export class BeanFactory {
 
   private *resolveAll(parameters: readonly Injectable[], consumer: BeanDefinition, method?: string): Steps<unknown[]> {
     const values: unknown[] = [];
-    for (const wanted of parameters) {
-      const index = values.length;
+    for (const [index, wanted] of parameters.entries()) {
       values.push(yield* this.resolve(wanted, consumer, method ? `parameter ${index + 1} of ${method}` : index));
     }
     return values;
@@ -166,7 +165,7 @@ export class BeanFactory {
       case 'list': {
         const list = new Map<BeanDefinition, unknown>();
         for (const definition of beans.candidates(how.type, consumer)) list.set(definition, yield definition);
-        return beans.inOrder(list);
+        return beans.inOrder(list, how.type, consumer);
       }
       case 'provider':
         return new ObjectProvider(how.type, beans, point);

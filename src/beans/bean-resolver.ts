@@ -24,21 +24,20 @@ export class BeanResolver {
 
   /** What `consumer` may be given for a type, by `@Order`: never itself, so it can wrap another bean of its type. */
   candidates(type: BeanType, consumer?: BeanDefinition): BeanDefinition[] {
-    return this.registry.find(type, consumer).sort(this.compare);
+    return this.registry
+      .find(type, consumer)
+      .sort((a, b) => byOrder({ order: this.orderOf(a) }, { order: this.orderOf(b) }));
+  }
+
+  /** Sorts the candidates' beans again after their creation, when their classes are known. */
+  inOrder<T>(beans: ReadonlyMap<BeanDefinition, T>, type: BeanType, consumer?: BeanDefinition): T[] {
+    return this.candidates(type, consumer)
+      .filter((each) => beans.has(each))
+      .map((each) => beans.get(each)!);
   }
 
   orderOf(definition: BeanDefinition): number | undefined {
     return this.classOrders.get(definition) ?? definition.order;
-  }
-
-  /** Sorts beans again after their creation, when their classes are known. */
-  inOrder<T>(beans: ReadonlyMap<BeanDefinition, T>): T[] {
-    const declared = (definition: BeanDefinition): number => this.registry.all.indexOf(definition);
-    const sorted = [...beans];
-    if (sorted.some(([definition]) => this.classOrders.has(definition))) {
-      sorted.sort(([a], [b]) => this.compare(a, b) || declared(a) - declared(b));
-    }
-    return sorted.map(([, bean]) => bean);
   }
 
   choose(type: BeanType, point?: Requester, qualifier?: string): BeanDefinition {
@@ -93,7 +92,4 @@ export class BeanResolver {
         : resolve(token, ...rest);
     return container;
   }
-
-  private readonly compare = (a: BeanDefinition, b: BeanDefinition): number =>
-    byOrder({ order: this.orderOf(a) }, { order: this.orderOf(b) });
 }

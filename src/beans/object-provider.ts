@@ -10,7 +10,7 @@ export function providerOf<T>(type: BeanType<T>): Dependency<ObjectProvider<T>> 
   return new Dependency([type], { kind: 'provider', type });
 }
 
-/** Finds beans of one type when it is asked, so that they may be missing, several, or made later. */
+/** Finds beans of one type when it is asked, so that they may be missing, several, or created later. */
 export class ObjectProvider<T> {
   readonly #type: BeanType<T>;
   readonly #beans: BeanResolver;
@@ -49,7 +49,12 @@ export class ObjectProvider<T> {
   async getAll(): Promise<T[]> {
     const beans = new Map<BeanDefinition, T>();
     for (const definition of this.definitions) beans.set(definition, await this.#obtain(definition));
-    return this.#beans.inOrder(beans);
+    return this.#beans.inOrder(beans, this.#type, this.#point.consumer);
+  }
+
+  /** @internal The `@Order` of one of `definitions`. Once its bean is created, that of the bean's class counts too. */
+  orderOf(definition: BeanDefinition): number | undefined {
+    return this.#beans.orderOf(definition);
   }
 
   #obtain(definition: BeanDefinition): T | Promise<T> {

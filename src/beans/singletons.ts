@@ -18,12 +18,4 @@ export class Singletons {
   get(definition: BeanDefinition): unknown {
     return this.created.has(definition) ? this.container.resolve(definition as unknown as InjectionToken) : undefined;
   }
-
-  instanceOf(definition: BeanDefinition): object | undefined {
-    return this.open.get(definition);
-  }
-
-  manages(object: object): boolean {
-    return [...this.open.values()].includes(object);
-  }
 }

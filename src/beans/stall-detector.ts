@@ -4,14 +4,10 @@ import type { Logger } from '../logging/logger.js';
 
 const SLOW_SECONDS = 10;
 
-interface Waiting {
-  readonly definition: BeanDefinition;
-  reject?: (error: unknown) => void;
-}
-
 /** Names the beans that start-up is waiting for: in a warning if they are slow, in a failure if they cannot finish. */
 export class StallDetector {
-  private readonly waiting = new Set<Waiting>();
+  /** By the function that fails the wait. */
+  private readonly waiting = new Map<(error: unknown) => void, BeanDefinition>();
   private stopped = false;
 
   constructor(private readonly logger: Logger) {}
@@ -25,12 +21,14 @@ export class StallDetector {
           'If it is stuck, check what it awaits, and give that a timeout.',
       );
     const timer = setTimeout(warn, SLOW_SECONDS * 1000).unref();
-    const entry: Waiting = { definition };
     if (this.waiting.size === 0) process.on('beforeExit', this.failAll);
-    this.waiting.add(entry);
-    return new Promise((resolve, reject) => void promise.then(resolve, (entry.reject = reject))).finally(() => {
+    let fail: (error: unknown) => void;
+    return new Promise((resolve, reject) => {
+      this.waiting.set((fail = reject), definition);
+      promise.then(resolve, reject);
+    }).finally(() => {
       clearTimeout(timer);
-      this.waiting.delete(entry);
+      this.waiting.delete(fail);
       if (this.waiting.size === 0) process.off('beforeExit', this.failAll);
     });
   }
@@ -41,7 +39,7 @@ export class StallDetector {
   }
 
   private readonly failAll = (): void => {
-    const failure = neverSettled([...this.waiting].map(({ definition }) => definition));
-    for (const entry of this.waiting) entry.reject?.(failure);
+    const failure = neverSettled([...this.waiting.values()]);
+    for (const fail of this.waiting.keys()) fail(failure);
   };
 }

@@ -47,8 +47,23 @@ export function Conditional(condition: Condition): ConditionAnnotation {
   return Object.assign(decorator, { condition });
 }
 
-/** Evaluates a condition. A promise or a bare boolean must not be mistaken for a match. */
-export function outcomeOf(condition: Condition, context: ConditionContext): ConditionOutcome {
+/** Evaluates conditions in turn, up to the first whose `match` is `decisive`. */
+export function evaluateUntil(
+  decisive: boolean,
+  conditions: readonly Condition[],
+  context: ConditionContext,
+): { decider?: ConditionOutcome; outcomes: ConditionOutcome[] } {
+  const outcomes: ConditionOutcome[] = [];
+  for (const condition of conditions) {
+    const outcome = outcomeOf(condition, context);
+    outcomes.push(outcome);
+    if (outcome.match === decisive) return { decider: outcome, outcomes };
+  }
+  return { outcomes };
+}
+
+/** A promise or a bare boolean must not be mistaken for a match. */
+function outcomeOf(condition: Condition, context: ConditionContext): ConditionOutcome {
   const outcome = condition(context) as ConditionOutcome | undefined;
   if (typeof outcome?.match === 'boolean' && typeof outcome.reason === 'string') return outcome;
   throw new HaricotError('INVALID_DECLARATION', `a condition on ${context.subject.label} gave no outcome`, {

@@ -1,5 +1,5 @@
 import type { Class } from '../annotations/bean-type.js';
-import type { ConditionOutcome } from '../conditions/condition.js';
+import type { ConditionOutcome } from './condition.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import type { Logger } from '../logging/logger.js';
 import type { Environment } from '../properties/environment.js';
@@ -19,7 +19,7 @@ export class Exclusions {
   private readonly known = new Set<Class>();
 
   constructor(inCode: readonly (Class | string)[], environment: Environment) {
-    if (!areExcludable(inCode)) throw notExcludable();
+    if (!isExcludableList(inCode)) throw notExcludable();
     const listed = environment.findList(PROPERTY) ?? [];
     this.exclusions = [
       ...inCode.map((target) => ({ target, place: 'the exclude option' })),
@@ -51,12 +51,13 @@ export class Exclusions {
   }
 }
 
-function areExcludable(targets: unknown): boolean {
-  return Array.isArray(targets) && targets.every(isExcludable);
-}
-
-function isExcludable(target: Class | string): boolean {
-  return typeof target === 'string' || (typeof target === 'function' && isAutoConfiguration(target));
+function isExcludableList(targets: unknown): boolean {
+  return (
+    Array.isArray(targets) &&
+    targets.every(
+      (each: Class | string) => typeof each === 'string' || (typeof each === 'function' && isAutoConfiguration(each)),
+    )
+  );
 }
 
 function matches(target: Class | string, type: Class): boolean {

@@ -1,5 +1,5 @@
 import { HaricotError } from '../errors/haricot-error.js';
-import { Conditional, outcomeOf, summary, type ConditionAnnotation, type ConditionOutcome } from './condition.js';
+import { Conditional, evaluateUntil, summary, type ConditionAnnotation, type ConditionOutcome } from './condition.js';
 
 type Conditions = [ConditionAnnotation, ...ConditionAnnotation[]];
 
@@ -28,7 +28,7 @@ export function ConditionalOnNone(...conditions: Conditions): ConditionAnnotatio
   );
 }
 
-/** Asks the conditions in turn, up to the first whose outcome is `decisive`. */
+/** Evaluates the conditions in turn, up to the first whose outcome is `decisive`. */
 function nested(
   decorator: string,
   annotations: Conditions,
@@ -40,13 +40,9 @@ function nested(
       action: `Call each, without its @: ${decorator}(ConditionalOnClass('pg'), ConditionalOnMissingBean()).`,
     });
   }
+  const conditions = annotations.map(({ condition }) => condition);
   return Conditional((context) => {
-    const outcomes: ConditionOutcome[] = [];
-    for (const { condition } of annotations) {
-      const outcome = outcomeOf(condition, context);
-      outcomes.push(outcome);
-      if (outcome.match === decisive) return conclude(outcome, outcomes);
-    }
-    return conclude(undefined, outcomes);
+    const { decider, outcomes } = evaluateUntil(decisive, conditions, context);
+    return conclude(decider, outcomes);
   });
 }

@@ -30,14 +30,11 @@ export function selectBeans(
   const selector = new BeanSelector(environment, rules);
   selector.register(sources);
   const autoConfigured = new Set<BeanDefinition>();
-  for (const autoConfiguration of selector.autoConfigurations()) {
-    for (const { definition } of selector.register([autoConfiguration], autoConfiguration))
-      autoConfigured.add(definition);
+  for (const type of selector.autoConfigurations()) {
+    for (const { definition } of selector.register([type], type)) autoConfigured.add(definition);
   }
-  return {
-    registry: selector.registry,
-    report: new ConditionReport([...selector.evaluations.values()], autoConfigured),
-  };
+  const { registry, evaluations } = selector;
+  return { registry, report: new ConditionReport([...evaluations.values()], autoConfigured) };
 }
 
 class BeanSelector {
@@ -77,12 +74,10 @@ class BeanSelector {
     while (this.deferred.length > 0) {
       const imports = this.deferred.splice(0);
       exclusions.addKnown(autoConfigurationsOf(imports.map(({ source }) => source)));
-      const wanted = imports.filter(({ importer }) => !importer || this.evaluations.get(importer)?.included !== false);
-      const isExcluded = (type: Class): boolean => exclusions.outcomeFor(type) !== undefined;
-      for (const type of orderAutoConfigurations(
-        wanted.map(({ source }) => source),
-        isExcluded,
-      )) {
+      const wanted = imports
+        .filter(({ importer }) => !importer || this.evaluations.get(importer)?.included !== false)
+        .map(({ source }) => source);
+      for (const type of orderAutoConfigurations(wanted, (each) => exclusions.outcomeFor(each) !== undefined)) {
         if (!seen.has(type)) yield type;
         seen.add(type);
       }

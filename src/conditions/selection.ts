@@ -3,7 +3,7 @@ import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { BeanRegistry } from '../definitions/bean-registry.js';
 import type { Candidate } from '../definitions/read-candidates.js';
 import type { ConditionEvaluation } from './condition-report.js';
-import { outcomeOf, type Condition, type ConditionContext, type ConditionOutcome } from './condition.js';
+import { evaluateUntil, summary, type Condition, type ConditionContext } from './condition.js';
 
 interface Decision {
   readonly included: boolean;
@@ -77,16 +77,10 @@ export class Selection {
     const { definition } = candidate;
     const find = (wanted: BeanType | string): BeanDefinition[] => this.find(wanted);
     const context = { ...this.context, subject: definition, beansOfType: find, beansNamed: find };
-    const outcomes: ConditionOutcome[] = [];
-    for (const condition of this.conditionsOf(candidate)) {
-      const outcome = outcomeOf(condition, context);
-      outcomes.push(outcome);
-      const { match, reason, fix } = outcome;
-      if (!match) return { included: false, evaluation: { definition, included: false, reason, fix, outcomes } };
-    }
+    const { decider: failed, outcomes } = evaluateUntil(false, this.conditionsOf(candidate), context);
     if (outcomes.length === 0) return { included: true };
-    const reason = outcomes.map((outcome) => outcome.reason).join('; ');
-    return { included: true, evaluation: { definition, included: true, reason, outcomes } };
+    const { match: included, reason, fix } = failed ?? summary(true, outcomes);
+    return { included, evaluation: { definition, included, reason, ...(failed && { fix }), outcomes } };
   }
 
   /** The beans that a condition sees: those registered earlier, and those of this group that are included. */

@@ -2,13 +2,14 @@ import type { DependencyContainer } from 'tsyringe';
 import { promised } from '../awaitable.js';
 import { defineBean } from '../annotations/bean.js';
 import { classOf, token, type BeanType } from '../annotations/bean-type.js';
+import { computed } from '../annotations/dependency.js';
 import { BeanFactory } from '../beans/bean-factory.js';
 import type { BeanResolver } from '../beans/bean-resolver.js';
 import { BeanPostProcessor, Lifecycle, type SmartInitializingSingleton } from '../beans/lifecycle.js';
 import { ObjectProvider } from '../beans/object-provider.js';
 import { selectBeans, type SelectionRules } from '../conditions/select-beans.js';
 import type { BeanDefinition } from '../definitions/bean-definition.js';
-import { objectDefinition } from '../definitions/read-definition.js';
+import { externalDefinition } from '../definitions/read-definition.js';
 import type { ConditionReport } from '../conditions/condition-report.js';
 import { contextClosed } from '../errors/creation-failures.js';
 import { HaricotError } from '../errors/haricot-error.js';
@@ -125,8 +126,9 @@ export class ApplicationContext {
    * `afterSingletonsInstantiated` and `@PreDestroy`. Resolves to the object, or to a post-processor's replacement for it.
    */
   async initializeBean<T extends object>(object: T): Promise<T> {
-    if (this.#factory.singletons.manages(object)) return object;
-    const definition = objectDefinition(classOf(object) ?? token('object'), object);
+    if ([...this.#factory.singletons.open.values()].includes(object)) return object;
+    const source = computed([], () => object);
+    const definition = externalDefinition(classOf(object) ?? token('object'), source, { destroyMethod: false });
     const bean = (await this.#beans.obtain(definition)) as T;
     if (this.#state === 'open') await this.#announce(definition);
     return bean;
@@ -203,7 +205,7 @@ export class ApplicationContext {
 
   #announce(definition: BeanDefinition): unknown {
     this.#events.subscribe(definition, this.#beans);
-    const bean = Object(this.#factory.singletons.instanceOf(definition)) as Partial<SmartInitializingSingleton>;
+    const bean = Object(this.#factory.singletons.open.get(definition)) as Partial<SmartInitializingSingleton>;
     if (!bean.afterSingletonsInstantiated || this.#calledBack.has(bean)) return undefined;
     this.#calledBack.add(bean);
     const result = promised(bean.afterSingletonsInstantiated());

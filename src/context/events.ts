@@ -20,7 +20,7 @@ export class ContextClosedEvent {}
 interface Listener {
   readonly events: readonly Class[];
   readonly order: number | undefined;
-  /** Two beans may expose one object, which must hear each event once. */
+  /** Two beans may expose one object, which must receive each event once. */
   readonly bean: object | undefined;
   readonly key: string | symbol;
   readonly call: (event: object) => unknown;
@@ -38,7 +38,7 @@ export class EventMulticaster extends ApplicationEventPublisher {
 
   /** Subscribes the listener methods of a singleton. A lazy one is created at its first event. */
   subscribe(definition: BeanDefinition, beans: BeanResolver): void {
-    const instance = beans.singletons.instanceOf(definition);
+    const instance = beans.singletons.open.get(definition);
     const type = instance ? classOf(instance) : typeof definition.type === 'function' && definition.type;
     for (const [key, { events, order = beans.orderOf(definition) }] of (type && membersOf(type)) || []) {
       if (!events || (instance && this.listeners.some((other) => other.bean === instance && other.key === key)))

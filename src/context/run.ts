@@ -90,9 +90,7 @@ export function readContext(
 export function reportProperties(context: ApplicationContext, logging: Logging): void {
   const { environment, beanDefinitions } = context;
   const logger = logging.logger('haricot');
-  const uncreated = beanDefinitions
-    .filter((bean) => context.getSingleton(bean) === undefined)
-    .map((bean) => ({ ...bean, making: bean }));
+  const uncreated = beanDefinitions.filter((bean) => context.getSingleton(bean) === undefined);
   if (environment.activeProfiles.length > 0) logger.info(`Active profiles: ${environment.activeProfiles.join(', ')}`);
   for (const warning of unusedPropertyWarnings(environment, uncreated)) logger.warn(warning);
 }

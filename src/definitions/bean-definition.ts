@@ -39,9 +39,6 @@ export interface BeanDefinition {
   readonly instantiate: (args: unknown[], configuration: unknown) => unknown;
 }
 
-/** @internal A definition as the check for unused properties reads it. */
-export type Blueprint = BeanDefinition & { readonly making: BeanDefinition };
-
 export function byOrder(a: { order?: number | undefined }, b: { order?: number | undefined }): number {
   return (a.order ?? Infinity) - (b.order ?? Infinity) || 0;
 }

@@ -59,7 +59,7 @@ export function readCandidates(
 }
 
 function definitionOf(source: Source, importer: Candidate | undefined): BeanDefinition {
-  if (typeof source === 'function') return classDefinition(source, withInherited(source));
+  if (typeof source === 'function') return classDefinition(source);
   if (source instanceof DefinedBean) return functionDefinition(source);
   throw undefinedType(importer?.definition, importer ? 'an entry in @Import' : 'what was passed to run');
 }

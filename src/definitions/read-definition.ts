@@ -2,6 +2,7 @@ import type { DefineBeanOptions } from '../annotations/bean.js';
 import { isBeanType, superclassOf, type BeanType, type Class } from '../annotations/bean-type.js';
 import { declarationsOf, declareMember, withInherited, type Declaration } from '../annotations/declarations.js';
 import type { AnyMethod } from '../annotations/decorator.js';
+import type { Injectable } from '../annotations/dependency.js';
 import type { DefinedBean } from '../annotations/source.js';
 import { promised } from '../awaitable.js';
 import { erasedBeanType, undefinedType } from '../errors/declaration-failures.js';
@@ -14,7 +15,7 @@ type Essentials = Pick<BeanDefinition, 'name' | 'type' | 'label' | 'code' | 'par
   Partial<Pick<BeanDefinition, 'isConfiguration' | 'configuration' | 'method' | 'isStatic'>>;
 
 /** Combines how a bean is instantiated with what its decorators declare. */
-export function createDefinition(bean: Essentials, declaration: Declaration): BeanDefinition {
+function createDefinition(bean: Essentials, declaration: Declaration): BeanDefinition {
   const { type } = bean;
   return Object.freeze({
     name: declaration.name ?? bean.name,
@@ -40,7 +41,8 @@ export function createDefinition(bean: Essentials, declaration: Declaration): Be
 }
 
 /** The definition of a class that is a bean itself. */
-export function classDefinition(type: Class, declaration: Declaration): BeanDefinition {
+export function classDefinition(type: Class): BeanDefinition {
+  const declaration = withInherited(type);
   const label = type.name || '(anonymous class)';
   const prefix = declaration.propertyPrefix;
   const isProperties = prefix !== undefined;
@@ -94,19 +96,21 @@ export function functionDefinition({ type, factory: code, options }: DefinedBean
   const holder = class {};
   for (const annotate of annotations.toReversed()) annotate(holder, name, { value: code });
   const declaration = { ...declareMember(holder, name, true), ...declared };
-  const parameters = parametersOf(site, declaration, undefined);
+  const parameters = parametersOf(site, declaration);
   const instantiate = (args: unknown[]): unknown => promised(code(...(args as never[])));
   return createDefinition({ ...site, name, type, parameters, instantiate }, declaration);
 }
 
-/** A definition, never registered, that gives an existing object a bean's lifecycle. */
-export function objectDefinition(type: BeanType, object: object): BeanDefinition {
-  const instantiate = (): object => object;
+/** The definition of an object that the container does not construct: `source` supplies it. */
+export function externalDefinition(
+  type: BeanType,
+  source: Injectable,
+  declaration: Declaration,
+  label = type.name,
+): BeanDefinition {
+  const instantiate = ([object]: unknown[]): unknown => object;
   const code = typeof type === 'function' ? type : instantiate;
-  return createDefinition(
-    { name: type.name, type, label: type.name, code, parameters: [], instantiate },
-    { destroyMethod: false },
-  );
+  return createDefinition({ name: type.name, type, label, code, parameters: [source], instantiate }, declaration);
 }
 
 /** A bean matches its type, that type's superclasses, and whatever it or any of them lists in `@Implements`. */

@@ -3,7 +3,7 @@ import { container, type InjectionToken } from 'tsyringe';
 import { isBeanType, token, type BeanType } from '../annotations/bean-type.js';
 import { computed } from '../annotations/dependency.js';
 import type { BeanDefinition } from './bean-definition.js';
-import { createDefinition } from './read-definition.js';
+import { externalDefinition } from './read-definition.js';
 
 /** tsyringe has no public way to list its registrations, and a subclass can only be found by listing them. */
 interface RootContainer {
@@ -48,17 +48,11 @@ function definitionOf(key: BeanType | string, index: number, count: number): Bea
       ? factory.container.resolve(key as InjectionToken)
       : factory.container.resolveAll(key as InjectionToken)[index],
   );
-  const instantiate = ([bean]: unknown[]): unknown => bean;
-  const code = typeof type === 'function' ? type : instantiate;
-  return createDefinition(
-    {
-      name: type.name,
-      type,
-      label: `${type.name} (registered in tsyringe)`,
-      code,
-      parameters: [resolved],
-      instantiate,
-    },
-    { scope: 'prototype', primary: isLast && count > 1, qualifiers: typeof key === 'string' ? [key] : [] },
+  const declaration = { primary: isLast && count > 1, qualifiers: typeof key === 'string' ? [key] : [] };
+  return externalDefinition(
+    type,
+    resolved,
+    { ...declaration, scope: 'prototype' },
+    `${type.name} (registered in tsyringe)`,
   );
 }

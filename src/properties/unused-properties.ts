@@ -1,5 +1,5 @@
 import { declarationsOf, membersOf } from '../annotations/declarations.js';
-import type { Blueprint } from '../definitions/bean-definition.js';
+import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { Environment } from './environment.js';
 import { placeholderNames } from './placeholders.js';
 import { variableName, type PropertyValue } from './property-source.js';
@@ -10,9 +10,9 @@ const MAX_WARNINGS = 50;
 /**
  * Warnings about the properties that nothing has read and that lie under a bound prefix.
  *
- * @param unmade the beans that have not been made, and so may read more
+ * @param uncreated the beans that have not been created, and so may still read properties
  */
-export function unusedPropertyWarnings(environment: Environment, unmade: readonly Blueprint[]): string[] {
+export function unusedPropertyWarnings(environment: Environment, uncreated: readonly BeanDefinition[]): string[] {
   const { used, prefixes, names, unsupported, warnings } = environment.usage;
   const under = (prefix: string): { property: PropertyValue; isVariable: boolean }[] =>
     environment.sources
@@ -25,33 +25,34 @@ export function unusedPropertyWarnings(environment: Environment, unmade: readonl
 
   const texts = environment.sources.flatMap(({ values }) => values.map(({ value }) => value));
   for (const name of new Set(texts.flatMap(placeholderNames))) environment.matches({ names: [name] });
-  for (const name of new Set(unmade.flatMap(expressionsOf).flatMap(placeholderNames))) {
+  for (const name of new Set(uncreated.flatMap(expressionsOf).flatMap(placeholderNames))) {
     for (const { property } of under(name)) used.add(property);
   }
-  const unbound = unmade.flatMap(({ code }) => declarationsOf(code as never).propertyPrefix ?? []);
-  const awaited = new Set(unbound.flatMap(under).map(({ property }) => property));
+  const unbound = uncreated.flatMap(({ code }) => declarationsOf(code as never).propertyPrefix ?? []);
+  const notYetBound = new Set(unbound.flatMap(under).map(({ property }) => property));
 
   const lines = [...warnings];
   for (const [name, advice] of unsupported) {
     const found = under(name).map(({ property }) => property);
-    if (found[0]) lines.push(`The property ${shown(found[0])} is not supported, and has no effect. ${advice}`);
+    if (found[0])
+      lines.push(`The property ${describeProperty(found[0])} is not supported, and has no effect. ${advice}`);
     for (const property of found) used.add(property);
   }
   for (const { property, isVariable } of [...prefixes].flatMap(under)) {
     if (lines.length >= MAX_WARNINGS) break;
-    // SERVER_SOFTWARE, or a key of a class that is not bound yet, is suspect only one letter away from a name.
-    const mayBeOthers = isVariable || awaited.has(property);
-    const nearest = nearestName(property.name, names, mayBeOthers ? 1 : 3);
-    if (used.has(property) || (mayBeOthers && !nearest)) continue;
+    // SERVER_SOFTWARE, or a key of a class that is not bound yet, is reported only if it is one letter away from a known name.
+    const mayBeUnrelated = isVariable || notYetBound.has(property);
+    const nearest = nearestName(property.name, names, mayBeUnrelated ? 1 : 3);
+    if (used.has(property) || (mayBeUnrelated && !nearest)) continue;
     used.add(property);
     lines.push(
-      `The property ${shown(property)} is unknown, and has no effect.${nearest ? ` Did you mean ${nearest}?` : ''}`,
+      `The property ${describeProperty(property)} is unknown, and has no effect.${nearest ? ` Did you mean ${nearest}?` : ''}`,
     );
   }
   return lines;
 }
 
-function expressionsOf({ type, making: { parameters } }: Blueprint): string[] {
+function expressionsOf({ type, parameters }: BeanDefinition): string[] {
   const members = typeof type === 'function' ? [...(membersOf(type)?.values() ?? [])] : [];
   const injections = members.flatMap(({ value, inject = [] }) => [value?.(undefined), ...inject]);
   return [...parameters, ...injections].flatMap((each) => (each instanceof ValueDependency ? [each.expression] : []));
@@ -69,7 +70,7 @@ function nearestName(name: string, known: Iterable<string>, limit: number): stri
 }
 
 /** With a wrong separator, as in `--password:secret`, the value is part of the name. */
-function shown({ name, origin }: PropertyValue): string {
+function describeProperty({ name, origin }: PropertyValue): string {
   return `${name.replace(/[^\p{L}\p{N}_.[\]-].*/su, '…')} (${origin})`;
 }
 
