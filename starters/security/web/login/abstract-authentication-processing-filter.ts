@@ -114,7 +114,8 @@ export abstract class AbstractAuthenticationProcessingFilter implements Filter {
   /** Gives the token its `details`, unless it has some. */
   protected setDetails(req: Request, token: Authentication): Awaitable<void> {
     if (token.details !== undefined && token.details !== null) return;
-    return andThen(asDetailsSource(this.authenticationDetailsSource)(req), (details) => void (token.details = details));
+    const built = asDetailsSource(this.authenticationDetailsSource).call(this, req);
+    return andThen(built, (details) => void (token.details = details));
   }
 
   /**
@@ -190,12 +191,18 @@ export abstract class AbstractAuthenticationProcessingFilter implements Filter {
   async #process(req: Request, res: Response, chain: FilterChain): Promise<unknown> {
     const routine = sharedObjectOf(req, LoginRoutine);
     const attempt: Attempt = { req, isSettled: false };
-    attempts.set(exchangeOf(req).context, attempt);
+    const { context } = exchangeOf(req);
+    attempts.set(context, attempt);
     this.#throttleManager();
     let hasPassedOn = false;
-    const passOn: FilterChain = () => {
+    const goOn: FilterChain = () => {
       hasPassedOn = attempt.isSettled = true;
       return chain();
+    };
+    const passOn: FilterChain = () => {
+      // The rest of the chain must not overtake a login that the override has started and not awaited.
+      const { inherited } = attempt;
+      return inherited && !attempt.isSettled ? track(req, () => inherited.then(goOn)) : goOn();
     };
     const respond = (role: string, hook: () => Awaitable<unknown>): Awaitable<void> => {
       attempt.inherited = undefined;
@@ -205,13 +212,20 @@ export abstract class AbstractAuthenticationProcessingFilter implements Filter {
 
     try {
       await routine.begin(req);
+      const previous = context.authentication;
       const result = await this.attemptAuthentication(req, res);
       if (!result) return await respond('attemptAuthentication()', () => {});
+      // An attempt that sets the context itself must not count as a login until the login steps have accepted it.
+      const hasSetContext = context.authentication !== previous;
+      if (hasSetContext) context.authentication = previous;
       const authentication = await routine.review(req, res, result);
+      if (hasSetContext) context.authentication = authentication;
       return await respond('success handler or successfulAuthentication()', () =>
         this.successfulAuthentication(req, res, passOn, authentication),
       );
     } catch (error) {
+      // An inherited hook that is still running decides whether the user is logged in.
+      await attempt.inherited?.catch(() => {});
       if (!(error instanceof AuthenticationException) || attempt.isSettled) throw error;
       if (error instanceof FactorRequiredException)
         return respond('entry point', () => error.entryPoint(req, res, error));
@@ -242,7 +256,7 @@ export function filterOptions<O extends AuthenticationFilterOptions>(given: O | 
   return ('authenticate' in given ? { authenticationManager: given } : given) as Partial<O>;
 }
 
-function track(req: Request, hook: (attempt: Attempt | undefined) => Promise<unknown>): Promise<unknown> {
+function track<T>(req: Request, hook: (attempt: Attempt | undefined) => Promise<T>): Promise<T> {
   const attempt = attempts.get(exchangeOf(req).context);
   const result = hook(attempt);
   if (!attempt) return result;

@@ -4,9 +4,11 @@ import { expect } from 'chai';
 import {
   BadCredentialsException,
   BasicAuthenticationFilter,
+  FactorRequiredException,
   FormLoginConfigurer,
   HttpSessionSecurityContextRepository,
   LockedException,
+  SecurityContextHolder,
   UsernamePasswordAuthenticationFilter,
   UsernamePasswordAuthenticationToken,
 } from 'haricot/security';
@@ -71,6 +73,72 @@ describe("Spring's hooks on a login filter", () => {
         expect((await ada.get('/x')).body).to.equal('GET /x ada');
         expect((await logIn(browser(), 'bob')).status).to.equal(401);
       },
+    );
+  });
+
+  it('go on down the chain only once an inherited hook that was not awaited has logged the user in', () => {
+    class GoesOn extends UsernamePasswordAuthenticationFilter {
+      override successfulAuthentication(req, res, chain, login) {
+        void super.successfulAuthentication(req, res, chain, login);
+        void chain();
+      }
+    }
+    return visit(
+      app((http) => http.addFilter(new GoesOn({ successHandler() {} }))),
+      async ({ browser }) => expect((await logIn(browser(), 'bob')).body).to.equal('POST /login bob'),
+    );
+  });
+
+  it('do not report a failure for a login that an inherited hook goes on to complete', () => {
+    let failures = 0;
+    class ThrowsLate extends UsernamePasswordAuthenticationFilter {
+      override successfulAuthentication(req, res, chain, login) {
+        void super.successfulAuthentication(req, res, chain, login);
+        throw new LockedException();
+      }
+    }
+    const failureHandler = (_req, res) => res.status(401).send(`failure ${++failures}`);
+    return visit(
+      app((http) => http.addFilter(new ThrowsLate({ failureHandler }))),
+      async ({ browser }) => {
+        expect((await logIn(browser(), 'bob')).location).to.equal('/');
+        expect(failures).to.equal(0);
+      },
+    );
+  });
+
+  it('do not let an attempt that sets the context itself pass for an earlier login', () => {
+    class SetsContext extends UsernamePasswordAuthenticationFilter {
+      override async attemptAuthentication(req, res) {
+        const login = await super.attemptAuthentication(req, res);
+        SecurityContextHolder.getContext().setAuthentication(login);
+        return login;
+      }
+    }
+    const secondFactor = (login, { previous }) => {
+      if (previous?.name === login.name) return;
+      throw new FactorRequiredException((req, res) => res.send(`code for ${req.authentication?.name ?? 'nobody'}`));
+    };
+    return visit(
+      app((http) => http.addFilter(new SetsContext()).addLoginStep(secondFactor)),
+      async ({ browser }) => {
+        const bob = browser();
+        expect((await logIn(bob, 'bob')).body).to.equal('code for nobody');
+        expect((await bob.get('/x')).status).not.to.equal(200);
+      },
+    );
+  });
+
+  it('call a details source as a method of the filter', () => {
+    class Tenant extends UsernamePasswordAuthenticationFilter {
+      tenant = 'acme';
+      override authenticationDetailsSource = function (this: Tenant) {
+        return this.tenant;
+      };
+    }
+    return visit(
+      app((http) => http.addFilter(new Tenant({ successHandler: (_req, res, { details }) => res.send(details) }))),
+      async ({ browser }) => expect((await logIn(browser(), 'bob')).body).to.equal('acme'),
     );
   });
 
