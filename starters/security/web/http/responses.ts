@@ -26,7 +26,7 @@ export function baseUrlOf(req: Request): string {
 
 /** A path of the app as a browser must ask for it: with the prefix under which security is mounted. */
 export function withinApp(req: Request, path: string): string {
-  return localPath(exchangeOf(req).contextPath + path);
+  return localPath(exchangeOf(req).contextPath + (/^[^/?#]/.test(path) ? `/${path}` : path));
 }
 
 /** A browser reads `//host` and `/\host` as another site. */
