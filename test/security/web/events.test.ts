@@ -151,6 +151,6 @@ describe('auditing', () => {
         .map(({ principal }) => principal)
         .join('');
     expect([names({}), names({ after: new Date(2) }), names({ principal: '3' })]).to.eql(['234', '34', '3']);
-    expect(() => new InMemoryAuditEventRepository(0)).to.throw('no number');
+    expect(() => new InMemoryAuditEventRepository(0)).to.throw('not a number');
   });
 });

@@ -1,31 +1,21 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable, type Logger } from 'haricot';
-import { sendError } from 'haricot/web';
 import { exchangeOf } from '../chain/exchange.js';
 
 const WARN_AFTER_MILLIS = 5_000;
-const FAIL_AFTER_MILLIS = 30_000;
 
 /**
  * Notices a handler that returns without a response. A servlet container would send one, and Express waits for ever.
- * The handler may still respond from a callback, as `res.render` does, so it is given some time.
+ * The handler may still respond from a callback, as `res.render` does, so this only warns.
  */
 export class ResponseWatch {
   readonly #reported = new Set<string>();
 
   constructor(private readonly logger: Logger) {}
 
-  /** @param statusWasSet whether the handler chose a status, which is then sent without the longer wait */
-  watch(req: Request, res: Response, role: string, statusWasSet: boolean): void {
-    const after = (millis: number, action: () => void): void => {
-      const timer = setTimeout(() => isPending(res) && action(), millis).unref();
-      res.once('close', () => clearTimeout(timer));
-    };
-    after(WARN_AFTER_MILLIS, () => {
-      this.#report(role);
-      if (statusWasSet) endInstead(res, () => res.end());
-      else after(FAIL_AFTER_MILLIS - WARN_AFTER_MILLIS, () => endInstead(res, () => sendError(req, res, 500)));
-    });
+  watch(res: Response, role: string): void {
+    const timer = setTimeout(() => isPending(res) && this.#report(role), WARN_AFTER_MILLIS).unref();
+    res.once('close', () => clearTimeout(timer));
   }
 
   #report(role: string): void {
@@ -49,23 +39,12 @@ export function expectResponse(
 ): Awaitable<void> {
   const exchange = exchangeOf(req);
   const { forwarded } = exchange;
-  const { statusCode } = res;
   return andThen(handle(), () => {
     if (!isPending(res) || exchange.forwarded !== forwarded || hasPassedOn?.()) return;
-    exchange.chain?.getSharedObject(ResponseWatch)?.watch(req, res, role, res.statusCode !== statusCode);
+    exchange.chain?.getSharedObject(ResponseWatch)?.watch(res, role);
   });
 }
 
 function isPending(res: Response): boolean {
   return !res.headersSent && !res.writableEnded && !res.destroyed;
-}
-
-/** A callback that responds after this would throw where nobody catches it, and end the process. */
-function endInstead(res: Response, end: () => void): void {
-  end();
-  res.once('finish', () => {
-    for (const method of ['setHeader', 'appendHeader', 'removeHeader', 'writeHead', 'write', 'end']) {
-      Reflect.set(res, method, () => res);
-    }
-  });
 }

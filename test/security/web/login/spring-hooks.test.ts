@@ -1,5 +1,4 @@
 import { mock } from 'node:test';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import {
   BadCredentialsException,
@@ -297,30 +296,21 @@ describe('an entry point that returns without a response', () => {
       },
     ));
 
-  for (const [set, sent] of [
-    [401, 401],
-    [200, 500],
-  ]) {
-    it(`is reported, and status ${set} ends as ${sent}, after which a late response does no harm`, () => {
-      let response;
-      let called;
-      const wasCalled = new Promise((resolve) => (called = resolve));
-      const entryPoint = (_req, res) => {
-        mock.timers.enable({ apis: ['setTimeout'] });
-        response = res.status(set);
-        called();
-      };
-      return visit(withEntryPoint(entryPoint), async ({ browser, log }) => {
-        const page = browser().get('/x');
-        await wasCalled;
-        mock.timers.tick(5_000);
-        mock.timers.tick(25_000);
-        mock.timers.reset();
-        expect((await page).status).to.equal(sent);
-        expect(JSON.stringify(log)).to.include('The entry point returned, and sent no response');
-        await sleep(10);
-        expect(() => response.send('too late')).not.to.throw();
-      });
+  it('is reported after five seconds, and may still respond', () => {
+    let called;
+    const wasCalled = new Promise((resolve) => (called = resolve));
+    const entryPoint = (_req, res) => {
+      mock.timers.enable({ apis: ['setTimeout'] });
+      called(res.status(401));
+    };
+    return visit(withEntryPoint(entryPoint), async ({ browser, log }) => {
+      const page = browser().get('/x');
+      const response = await wasCalled;
+      mock.timers.tick(5_000);
+      mock.timers.reset();
+      expect(JSON.stringify(log)).to.include('The entry point returned, and sent no response');
+      response.send('late');
+      expect(await page).to.include({ status: 401, body: 'late' });
     });
-  }
+  });
 });
