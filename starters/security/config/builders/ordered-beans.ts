@@ -11,7 +11,7 @@ export interface OrderedBean<T> {
 export async function orderedBeans<T>(provider: ObjectProvider<T>, defaultOrder: number): Promise<OrderedBean<T>[]> {
   const beans = await provider.getAll();
   return provider.definitions
-    .map(({ label, order = defaultOrder }, index) => ({ name: label, order, bean: beans[index]! }))
+    .map((each, index) => ({ name: each.label, order: provider.orderOf(each) ?? defaultOrder, bean: beans[index]! }))
     .sort(byOrder);
 }
 
