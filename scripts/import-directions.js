@@ -10,6 +10,8 @@ const security = (...folders) => folders.map((folder) => `starters/security/${fo
 
 /** Each layer, with those that it may import beside itself and `src`. A file belongs to the first that holds it. */
 const LAYERS = {
+  'starters/passport': ['starters/security/index', ...BELOW_SECURITY],
+  'starters/health': ['starters/web'],
   'starters/security/index': [
     ...security('secure', 'autoconfigure', 'config', 'method', 'jdbc', 'web', 'core', 'crypto'),
     ...BELOW_SECURITY,
