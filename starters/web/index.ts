@@ -1,3 +1,4 @@
+export { basePathOf } from './base-path.js';
 export { ErrorHandler, ExpressApplication, Middleware, Routes } from './contracts.js';
 export type { Committer, ResponseHooks } from './response/response-hooks.js';
 export { responseHooksOf } from './response/wrapped-response.js';
