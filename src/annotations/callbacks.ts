@@ -10,13 +10,19 @@ interface AutowiredOptions<I extends readonly Injectable[] = readonly Injectable
   required?: boolean;
 }
 
+/** A `FieldAnnotation` that legacy decorators do not accept on a method, whose parameters would then go unchecked. */
+interface OnFieldOnly {
+  (target: object, key: string | symbol, descriptor?: undefined): void;
+  (value: undefined, context: { readonly kind: 'field' }): void;
+}
+
 interface AutowiredDecorator extends MethodAnnotation, FieldAnnotation {
   (): MethodAnnotation & FieldAnnotation;
   (type: Injectable): FieldAnnotation;
   <const I extends readonly Injectable[]>(options: {
     inject: I;
-  }): MethodAnnotation<(...args: Injected<I>) => unknown> & FieldAnnotation;
-  (options: AutowiredOptions<readonly [Injectable]>): FieldAnnotation;
+  }): MethodAnnotation<(...args: Injected<I>) => unknown> & OnFieldOnly;
+  (options: AutowiredOptions<readonly [Injectable]>): OnFieldOnly;
 }
 
 /**
