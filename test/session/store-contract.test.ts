@@ -147,9 +147,11 @@ for (const [kind, useStore] of Object.entries(STORES)) {
     test('counts within a window that does not move', async (one, other) => {
       const windowEnd = now + 60_000;
       expect(await one.increment('key', 2, 60_000)).to.eql({ count: 2, windowEnd });
-      now += 59_999;
+      now += 30_000;
       expect(await other.increment('key', 3, 60_000)).to.eql({ count: 5, windowEnd });
       expect(await one.increment('key', -1, 60_000)).to.eql({ count: 4, windowEnd });
+      // Only one call follows this step, as Redis would drop the key after a real millisecond.
+      now += 29_999;
       expect(await one.increment('key', 0, 60_000)).to.eql({ count: 4, windowEnd });
       expect(await one.increment('KEY', 0, 60_000)).to.eql({ count: 0, windowEnd: now });
       now += 1;
