@@ -17,6 +17,12 @@ export function sessionTooLarge(size: number, limit: number): HaricotError {
   return Object.assign(error, { status: 413 });
 }
 
+export function nothingToReload(): HaricotError {
+  return new HaricotError('SESSION_NOT_FOUND', 'the session cannot be reloaded, as the store does not have it', {
+    action: 'Treat the client as one without a session: it has ended, or was never saved.',
+  });
+}
+
 export function tooLateForCookie(): HaricotError {
   return new HaricotError('SESSION_AFTER_HEADERS', 'a session needs a new cookie, but the headers have been sent', {
     action: 'Write to the session, or change its id, before the response begins.',

@@ -29,8 +29,8 @@ describe('the session cookie', () => {
     const piece = fc.constantFrom(...names, 'XSESSION', 'aXb', ';', '; ', '=', '=', ' ', '\t', '\xa0', 'v', '"');
     const same = fc.property(fc.constantFrom(...names), fc.array(piece, { size: 'medium' }), (name, pieces) => {
       const cookie = pieces.join('');
-      const expected = parseCookie(cookie)[name] || undefined;
-      expect(new SessionCookie({ name }).read({ headers: { cookie } })).to.equal(expected);
+      const expected = cookie.split(';').flatMap((pair) => parseCookie(pair)[name] || []);
+      expect(new SessionCookie({ name }).read({ headers: { cookie } })).to.eql(expected);
     });
     fc.assert(same, { seed: 6265, numRuns: 3000 });
   });
@@ -38,7 +38,7 @@ describe('the session cookie', () => {
   it('is found in linear time', () => {
     const blanks = ' '.repeat(500_000);
     const cookie = `${blanks}x;${blanks}SESSION${blanks}x;SESSION=${blanks}a${blanks}b${blanks}`;
-    expect(new SessionCookie({ name: 'SESSION' }).read({ headers: { cookie } })).to.have.length(blanks.length + 2);
+    expect(new SessionCookie({ name: 'SESSION' }).read({ headers: { cookie } })[0]).to.have.length(blanks.length + 2);
   });
 
   it('is Secure behind a trusted proxy', () =>

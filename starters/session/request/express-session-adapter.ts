@@ -2,6 +2,7 @@ import { parseCookie } from 'cookie';
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable, HaricotError } from 'haricot';
 import { type Committer, responseHooksOf } from 'haricot/web';
+import type { CookiePolicy } from '../cookie-policy.js';
 import type { HttpSession } from '../http-session.js';
 import { sessionTooLarge, tooLateForCookie } from '../session-errors.js';
 import type { SessionStore, StoredSession } from '../store/session-store.js';
@@ -74,6 +75,10 @@ export class ExpressSessionAdapter implements HttpSession, Committer {
 
   get store(): SessionStore {
     return this.services.store;
+  }
+
+  get cookiePolicy(): CookiePolicy {
+    return this.services.cookie.policy;
   }
 
   get id(): string | undefined {

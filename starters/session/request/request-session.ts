@@ -2,6 +2,7 @@ import type { IncomingMessage } from 'node:http';
 import type {} from 'express-serve-static-core';
 import { HaricotError } from 'haricot';
 import type { HttpSession } from '../http-session.js';
+import type { SessionCalls } from './session-calls.js';
 
 /**
  * The properties of `req.session`. Add yours by declaration merging.
@@ -20,7 +21,12 @@ export interface SessionData {}
 declare module 'express-serve-static-core' {
   interface Request {
     /** Plain properties that last from request to request. The first write creates the session and its cookie. */
-    session: Express.Request extends { session: infer Theirs } ? Theirs & Partial<SessionData> : Partial<SessionData>;
+    get session(): Express.Request extends { session: infer Theirs }
+      ? Theirs & Partial<SessionData>
+      : Partial<SessionData> & Omit<SessionCalls, keyof SessionData>;
+    set session(properties: Partial<SessionData> | null | undefined);
+    /** Identifies the session, or the one that a write would create. It is a hash of the cookie's value. */
+    sessionID: string;
   }
 }
 
@@ -28,6 +34,8 @@ declare module 'express-serve-static-core' {
 export interface RequestSession extends HttpSession {
   /** What `req.session` gives, unless another library owns that. */
   readonly properties?: object;
+  /** What `req.sessionID` gives. */
+  readonly publicId?: string;
   /** Takes what is assigned to `req.session`. */
   assign?(value: unknown): void;
 }
@@ -72,7 +80,23 @@ const SESSION_ACCESSOR: PropertyDescriptor = {
   },
 };
 
+const SESSION_ID_ACCESSOR: PropertyDescriptor = {
+  configurable: true,
+  get(this: SessionCarrier) {
+    return this[SESSION]?.publicId;
+  },
+  set(this: SessionCarrier, value: unknown) {
+    Object.defineProperty(this, 'sessionID', { value, writable: true, enumerable: true, configurable: true });
+  },
+};
+
 /** Defines `req.session`. On a prototype it costs a request nothing until it is read, and it holds no state itself. */
 export function defineSessionAccessor(target: object): void {
   Object.defineProperty(target, 'session', SESSION_ACCESSOR);
+}
+
+/** Defines `req.session` and `req.sessionID`. */
+export function defineSessionAccessors(target: object): void {
+  defineSessionAccessor(target);
+  if (!Object.hasOwn(target, 'sessionID')) Object.defineProperty(target, 'sessionID', SESSION_ID_ACCESSOR);
 }

@@ -2,13 +2,11 @@ import { andThen, type Awaitable } from 'haricot';
 import { sessionTooLarge } from '../session-errors.js';
 import type { SessionChanges, SessionContent, SessionStore } from '../store/session-store.js';
 import { applyChanges, type LoadedSession, NO_VALUES, type SessionValue, sizeOf } from '../store/session-values.js';
-import { newSessionSecret, sessionIdOf } from './session-id.js';
+import { newSessionSecret, propertyNameOf, sessionIdOf } from './session-id.js';
 
 /** One session as one request sees it: what was loaded, and what has changed since. */
 export class SessionDraft {
   id: string;
-  /** The cookie's value, where this request has created it. */
-  secret: string | undefined;
   /** Whether the store has, or had, the session. */
   persisted: boolean;
   readonly expired: boolean;
@@ -20,9 +18,11 @@ export class SessionDraft {
 
   constructor(
     private readonly store: SessionStore,
+    /** The cookie's value. */
+    public secret: string,
     stored?: LoadedSession,
   ) {
-    this.id = stored?.id ?? sessionIdOf((this.secret = newSessionSecret()), store);
+    this.id = stored?.id ?? sessionIdOf(secret, store);
     this.persisted = stored !== undefined;
     this.expired = stored?.expired ?? false;
     this.values = stored?.values ?? NO_VALUES;
@@ -60,6 +60,12 @@ export class SessionDraft {
     this.values = NO_VALUES;
     this.changed = undefined;
     this.cleared = true;
+  }
+
+  /** Takes the store's present values. Unsaved changes to properties are dropped, and those to attributes stay. */
+  reload({ values }: LoadedSession): void {
+    if (!this.cleared) this.values = values;
+    for (const key of this.changed?.keys() ?? []) if (propertyNameOf(key) !== undefined) this.changed!.delete(key);
   }
 
   /** Moves the session to a new secret and id, and says whether it was still live. */

@@ -17,6 +17,11 @@ export function sessionIdOf(secret: string, store: SessionStore): string {
   return store.shared ? digest(secret) : secret;
 }
 
+/** What routes see as the id. Apps log it and store it, so it is never the secret, whatever the store. */
+export function publicIdOf(secret: string): string {
+  return digest(secret);
+}
+
 // A store sees one map. In it, the properties of req.session begin with a dot, and no attribute does.
 
 export function propertyKey(name: string): string {

@@ -1,4 +1,4 @@
-import express, { type Request, type RequestHandler } from 'express';
+import express, { type Request, type RequestHandler, type Response } from 'express';
 import { andThen, type Awaitable, HaricotError, type Logger } from 'haricot';
 import { responseHooksOf } from 'haricot/web';
 import { AttributeCache } from '../codec/attribute-cache.js';
@@ -7,11 +7,10 @@ import type { SessionProperties } from '../session-properties.js';
 import { GuardedSessionStore } from '../store/guarded-session-store.js';
 import { MemorySessionStore } from '../store/memory-session-store.js';
 import type { SessionStore } from '../store/session-store.js';
-import type { LoadedSession } from '../store/session-values.js';
 import { ExpressSessionAdapter } from './express-session-adapter.js';
-import { defineSessionAccessor, SESSION, type SessionCarrier } from './request-session.js';
+import { defineSessionAccessors, type RequestSession, SESSION, type SessionCarrier } from './request-session.js';
+import { findRequestedSession } from './requested-session.js';
 import { SessionCookie } from './session-cookie.js';
-import { isSessionSecret, sessionIdOf } from './session-id.js';
 import type { SessionServices } from './session-services.js';
 import { StoredHttpSession } from './stored-http-session.js';
 
@@ -27,11 +26,12 @@ export function sessionMiddleware(
     memory: store instanceof MemorySessionStore ? store : undefined,
     codec,
     attributes: new AttributeCache(codec),
-    cookie: new SessionCookie(properties.cookie),
+    cookie: new SessionCookie(properties.cookie, logger),
+    checkMaxAge: maxAgeCheck(properties, logger),
     maxSize: properties.maxSize,
     logger,
   };
-  defineSessionAccessor(express.request);
+  defineSessionAccessors(express.request);
   let warnedOfProxy = false;
 
   return function session(req: Request & SessionCarrier, res, next) {
@@ -44,28 +44,34 @@ export function sessionMiddleware(
     // Wrapped before the load, so that the cookies of an error response are kept from shared caches too.
     responseHooksOf(res);
 
-    // Express passes a rejection of the returned promise to the error handlers.
-    if (Object.hasOwn(req, 'session')) {
-      return andThen(ExpressSessionAdapter.open(services, req, res), (adapter) => {
-        req[SESSION] = adapter;
-        next();
-      });
-    }
-    // The app may run on another copy of Express than the one imported here.
-    if (!('session' in (req as object))) defineSessionAccessor(req);
-
-    const secret = services.cookie.read(req);
-    return andThen(load(services, secret), (stored) => {
-      req[SESSION] = new StoredHttpSession(services, req, res, stored, secret !== undefined && !stored);
+    const opened = open(services, req, res);
+    const proceed = (handle: RequestSession): void => {
+      req[SESSION] = handle;
       next();
-    });
+    };
+    // Express 4 ignores a promise that middleware returns.
+    if (opened instanceof Promise) opened.then(proceed).catch(next);
+    else proceed(opened);
   };
 }
 
-function load({ store, memory }: SessionServices, secret: string | undefined): Awaitable<LoadedSession | undefined> {
-  if (secret === undefined || !isSessionSecret(secret)) return undefined;
-  const id = sessionIdOf(secret, store);
-  return memory ? memory.loadAsKept(id) : store.load(id);
+function open(services: SessionServices, req: Request, res: Response): Awaitable<RequestSession> {
+  if (Object.hasOwn(req, 'session')) return ExpressSessionAdapter.open(services, req, res);
+  // The app may run on another copy of Express than the one imported here.
+  if (!('session' in (req as object))) defineSessionAccessors(req);
+  return andThen(findRequestedSession(services, req), (found) => new StoredHttpSession(services, req, res, found));
+}
+
+function maxAgeCheck({ timeout }: SessionProperties, logger: Logger): SessionServices['checkMaxAge'] {
+  let warned = false;
+  return (maxAge) => {
+    if (warned || maxAge <= timeout.millis) return;
+    warned = true;
+    logger.warn(
+      `req.session.cookie.maxAge is ${maxAge} ms, but a session that is not used for ${timeout.millis} ms still ends. ` +
+        'Raise session.timeout, or use rememberMe() for long logins.',
+    );
+  };
 }
 
 const UNTRUSTED_PROXY =

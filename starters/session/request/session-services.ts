@@ -15,6 +15,8 @@ export interface SessionServices {
   readonly codec: SessionCodec;
   readonly attributes: AttributeCache;
   readonly cookie: SessionCookie;
+  /** Warns, once, of a cookie that outlasts its session. */
+  readonly checkMaxAge: (maxAge: number) => void;
   readonly maxSize: number;
   readonly logger: Logger;
 }

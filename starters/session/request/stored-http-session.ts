@@ -1,24 +1,41 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable } from 'haricot';
-import { type Committer, type ResponseHooks, responseHooksOf } from 'haricot/web';
+import { basePathOf, type Committer, type ResponseHooks, responseHooksOf } from 'haricot/web';
 import { Snapshot } from '../codec/snapshot.js';
-import { tooLateForCookie } from '../session-errors.js';
+import type { CookieAttributes, CookiePolicy } from '../cookie-policy.js';
+import { nothingToReload, tooLateForCookie } from '../session-errors.js';
 import type { SessionStore } from '../store/session-store.js';
 import { type LoadedSession, NO_VALUES } from '../store/session-values.js';
+import {
+  type CookieLifetime,
+  decodeLifetime,
+  encodeLifetime,
+  LIFETIME_KEY,
+  lifetimeFromNow,
+} from './cookie-lifetime.js';
 import { defineSessionAccessor, type RequestSession } from './request-session.js';
+import type { RequestedSession } from './requested-session.js';
+import { type CallTarget, createSessionObject } from './session-calls.js';
 import { notifyOfDiscard } from './session-discard.js';
 import { SessionDraft } from './session-draft.js';
-import { attributeKey } from './session-id.js';
+import { attributeKey, newSessionSecret, publicIdOf } from './session-id.js';
 import { logFailedSave, refresh, type SessionServices } from './session-services.js';
 import { TrackedProperties } from './tracked-properties.js';
 import { WriteQueue } from './write-queue.js';
 
 /** The handle on a session that lives in a `SessionStore`. */
-export class StoredHttpSession implements RequestSession, Committer {
+export class StoredHttpSession implements RequestSession, CallTarget, Committer {
+  readonly requestedIdIsInvalid: boolean;
   onDiscard: RequestSession['onDiscard'];
   private readonly hooks: ResponseHooks;
   private readonly mountPath: string;
   private draft: SessionDraft | undefined;
+  /** The loaded session, until the request first looks at it. */
+  private unused: LoadedSession | undefined;
+  /** The secret of a session whose id has been read before it exists. */
+  private reservedSecret: string | undefined;
+  /** A lifetime that the app has set. It alone creates no session. */
+  private newLifetime: CookieLifetime | null | undefined;
   private tracked: TrackedProperties | undefined;
   /** Created at the first write, so a request that only reads has nothing to commit. */
   private queue: WriteQueue | undefined;
@@ -29,29 +46,47 @@ export class StoredHttpSession implements RequestSession, Committer {
   private discarding: Promise<unknown> | undefined;
   private watchesDelete = false;
 
-  /** @param unused the loaded session, until the request first looks at it */
   constructor(
     private readonly services: SessionServices,
-    private readonly req: Request,
+    readonly req: Request,
     private readonly res: Response,
-    private unused: LoadedSession | undefined,
-    readonly requestedIdIsInvalid: boolean,
+    { stored, secret, hasCookie, hasGuestCookie }: RequestedSession,
   ) {
-    this.mountPath = req.baseUrl;
-    this.draft = unused && new SessionDraft(services.store, unused);
+    this.requestedIdIsInvalid = hasCookie && !stored;
+    this.mountPath = basePathOf(req) + req.baseUrl;
+    this.unused = stored;
+    this.draft = stored && new SessionDraft(services.store, secret!, stored);
     this.hooks = responseHooksOf(res);
     this.hooks.holdUntilCommitted(this);
-    if (unused) this.watchDelete();
+    if (stored) this.watchDelete();
+    // This request shows both cookies, so the session that has won goes into the real one.
+    if (hasGuestCookie && !services.cookie.mayBeWithheld(req)) this.resendCookie();
   }
 
   get store(): SessionStore {
     return this.services.store;
   }
 
+  get cookiePolicy(): CookiePolicy {
+    return this.services.cookie.policy;
+  }
+
   get id(): string | undefined {
     // A write to req.session creates the session, and only a look at the object shows it.
     if (!this.draft) this.collectProperties();
     return this.invalidatedConcurrently ? undefined : this.use()?.id;
+  }
+
+  get publicId(): string {
+    return publicIdOf(this.use()?.secret ?? (this.reservedSecret ??= newSessionSecret()));
+  }
+
+  get cookieAttributes(): CookieAttributes {
+    return this.services.cookie.attributes(this.req, this.mountPath);
+  }
+
+  get lifetime(): CookieLifetime | null {
+    return this.newLifetime === undefined ? decodeLifetime(this.draft?.read(LIFETIME_KEY)) : this.newLifetime;
   }
 
   get exists(): boolean {
@@ -125,7 +160,7 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   invalidate(): Awaitable<void> {
     const { draft } = this;
-    this.draft = this.unused = undefined;
+    this.draft = this.unused = this.newLifetime = undefined;
     this.tracked?.reset();
     if (!draft) return;
     return this.writes().run(() => {
@@ -135,6 +170,44 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   save(): Awaitable<void> {
     return this.writes().run(() => this.write(false));
+  }
+
+  saveOrCreate(): Awaitable<void> {
+    if (!this.hooks.headersWritten) this.create();
+    return this.save();
+  }
+
+  async destroy(): Promise<void> {
+    this.discard();
+    await Promise.all([this.discarding, this.writes().run(() => undefined)]);
+  }
+
+  async regenerate(): Promise<void> {
+    if (this.res.headersSent) throw tooLateForCookie();
+    this.reservedSecret = undefined;
+    await this.invalidate();
+    this.create();
+  }
+
+  async reload(): Promise<void> {
+    await this.writes().run(() => undefined);
+    const { draft } = this;
+    const stored = draft?.persisted ? await this.store.load(draft.id) : undefined;
+    if (!stored || !draft || draft !== this.draft) throw nothingToReload();
+    draft.reload(stored);
+    this.track().reset();
+    this.track().load(draft.entries());
+  }
+
+  touch(): Awaitable<void> {
+    const { draft, lifetime } = this;
+    if (lifetime) this.setMaxAge(lifetime.maxAge);
+    if (draft?.persisted) return this.store.touch(draft.id);
+  }
+
+  setMaxAge(maxAge: number | null): void {
+    if (maxAge !== null) this.services.checkMaxAge(maxAge);
+    this.newLifetime = maxAge === null ? null : lifetimeFromNow(maxAge);
   }
 
   commit(): Awaitable<void> {
@@ -177,11 +250,27 @@ export class StoredHttpSession implements RequestSession, Committer {
     if (this.invalidatedConcurrently) return;
     this.collectProperties();
     const { draft } = this;
+    if (draft && !this.hooks.headersWritten) this.updateLifetime(draft);
     if (!draft || !(draft.dirty || evenIfUnchanged)) return;
     const isNew = !draft.persisted;
     return andThen(draft.save(this.services.maxSize), (live) => {
       if (isNew || !live) this.settle(live);
     });
+  }
+
+  /** As with express-session, a change to the session starts its cookie's lifetime again. */
+  private updateLifetime(draft: SessionDraft): void {
+    const { lifetime, newLifetime } = this;
+    const renewed = lifetime && newLifetime === undefined && draft.dirty ? lifetimeFromNow(lifetime.maxAge) : lifetime;
+    const text = encodeLifetime(renewed);
+    if (text === draft.read(LIFETIME_KEY)) return;
+    draft.write(LIFETIME_KEY, text);
+    this.resendCookie();
+  }
+
+  private resendCookie(): void {
+    this.writes();
+    this.settle(true);
   }
 
   /** Takes note of a write that changed the id that the client should hold, or that found the session dead. */
@@ -195,8 +284,13 @@ export class StoredHttpSession implements RequestSession, Committer {
 
   private sendCookie(): void {
     if (this.invalidatedConcurrently || this.queue?.failure) return;
-    const secret = this.draft?.persisted ? this.draft.secret : undefined;
-    this.res.append('Set-Cookie', this.services.cookie.header(this.req, this.mountPath, secret));
+    const { draft, lifetime } = this;
+    const update = {
+      secret: draft?.persisted ? draft.secret : undefined,
+      lifetime,
+      hasUser: draft?.principalName !== undefined,
+    };
+    this.res.append('Set-Cookie', this.services.cookie.headers(this.req, this.mountPath, update));
   }
 
   private collectProperties(): void {
@@ -204,7 +298,11 @@ export class StoredHttpSession implements RequestSession, Committer {
   }
 
   private track(): TrackedProperties {
-    return (this.tracked ??= new TrackedProperties(this.services.codec, this.use()?.entries() ?? NO_VALUES));
+    if (!this.tracked) {
+      this.tracked = new TrackedProperties(this.services.codec, createSessionObject(this));
+      this.tracked.load(this.use()?.entries() ?? NO_VALUES);
+    }
+    return this.tracked;
   }
 
   /** The session, if any, for reading. Only a request that comes here prolongs its life. */
@@ -220,7 +318,10 @@ export class StoredHttpSession implements RequestSession, Committer {
   private edit(): SessionDraft {
     if (!this.draft && this.hooks.headersWritten) throw tooLateForCookie();
     this.writes();
-    return this.use() ?? (this.draft = new SessionDraft(this.store));
+    if (this.use()) return this.draft!;
+    const secret = this.reservedSecret ?? newSessionSecret();
+    this.reservedSecret = undefined;
+    return (this.draft = new SessionDraft(this.store, secret));
   }
 
   private writes(): WriteQueue {

@@ -5,18 +5,20 @@ import { propertyKey, propertyNameOf } from './session-id.js';
 
 /** The plain object behind `req.session`. Changes, however deep, are found by encoding it again. */
 export class TrackedProperties {
-  readonly object: Record<string, unknown> = {};
   /** The last known text of each property. One that could not be read is not here, and so stays in the store. */
   private readonly texts = new Map<string, string>();
 
   constructor(
     private readonly codec: SessionCodec,
-    stored: ReadonlyMap<string, SessionValue>,
-  ) {
+    readonly object: Record<string, unknown>,
+  ) {}
+
+  /** Fills the object, which must be empty. */
+  load(stored: ReadonlyMap<string, SessionValue>): void {
     for (const [key, text] of stored) {
       const name = propertyNameOf(key);
       if (name === undefined || typeof text !== 'string') continue;
-      const value = codec.decode(text);
+      const value = this.codec.decode(text);
       if (value === undefined) continue;
       defineField(this.object, name, value);
       this.texts.set(name, text);
@@ -26,7 +28,7 @@ export class TrackedProperties {
   /** Reports each key that has changed since the last call, with its text, or `undefined` if it is gone. */
   collectChanges(write: (key: string, text: string | undefined) => void): void {
     for (const name of this.texts.keys()) {
-      if (Object.hasOwn(this.object, name) && this.object[name] !== undefined) continue;
+      if (Object.prototype.propertyIsEnumerable.call(this.object, name) && this.object[name] !== undefined) continue;
       this.texts.delete(name);
       write(propertyKey(name), undefined);
     }
