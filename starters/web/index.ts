@@ -1,5 +1,6 @@
 export { basePathOf } from './base-path.js';
 export { ErrorHandler, ExpressApplication, Middleware, Routes } from './contracts.js';
+export { GeneratedPage } from './generated-page.js';
 export type { Committer, ResponseHooks } from './response/response-hooks.js';
 export { responseHooksOf } from './response/wrapped-response.js';
 export { sendError } from './send-error.js';

@@ -128,6 +128,7 @@ export abstract class AbstractAuthenticationFilterConfigurer<
 
   override init(http: HttpSecurity): void | Promise<void> {
     const failureUrl = this.getFailureUrl();
+    http.generatedLoginPage.addLoginUrl(this.getLoginPage());
     if (!this.isCustomLoginPage()) {
       http.generatedLoginPage.isNeeded = true;
       if (failureUrl) http.generatedLoginPage.addFailureUrl(failureUrl);

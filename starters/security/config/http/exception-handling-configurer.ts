@@ -78,7 +78,12 @@ export class ExceptionHandlingConfigurer extends AbstractHttpConfigurer {
     const entryPoint =
       this.#entryPoint ?? byRequest(this.#entryPoints, this.#entryPoints[0]?.[0] ?? httpStatusEntryPoint(403));
     return this.addFilter(
-      new ExceptionTranslationFilter(entryPoint, this.createAccessDeniedHandler(), http.getSharedObject(RequestCache)!),
+      new ExceptionTranslationFilter(
+        entryPoint,
+        this.createAccessDeniedHandler(),
+        http.getSharedObject(RequestCache)!,
+        (url) => http.generatedLoginPage.isLoginUrl(url),
+      ),
     );
   }
 }

@@ -64,7 +64,7 @@ export class FormLoginConfigurer extends AbstractAuthenticationFilterConfigurer<
         passwordForm(req, {
           ...form,
           rememberMeParameter: http.getSharedObject(RememberMeParameter),
-          hasMessage: http.generatedLoginPage.hasMessageAt(req.url),
+          hasMessage: http.generatedLoginPage.messageFor(req) !== undefined,
         }),
     });
     return super.init(http);

@@ -33,7 +33,7 @@ export class LoginThrottlingConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Responds to a login filter's throttled login, in place of a line of text or JSON. */
+  /** Responds to a login filter's throttled login, in place of the generated pages, text or JSON. */
   throttledHandler(handler: FunctionOrObject<LoginThrottledHandler, 'handle'>): this {
     const respond = toFunction(handler, 'handle', 'throttledHandler');
     this.#handler = (req, res, error) => expectResponse(req, res, 'throttled handler', () => respond(req, res, error));

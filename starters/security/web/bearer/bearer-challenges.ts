@@ -1,5 +1,7 @@
 import { sendError } from 'haricot/web';
 import { InvalidBearerTokenException } from '../../core/authentication/bearer-token-authentication-token.js';
+import { JwtAuthenticationToken } from '../../core/authentication/jwt-authentication-token.js';
+import { exchangeOf } from '../chain/exchange.js';
 import { CsrfException } from '../csrf/csrf-filter.js';
 import { forbidden, type AccessDeniedHandler } from '../exceptions/access-denied-handlers.js';
 import type { AuthenticationEntryPoint } from '../exceptions/entry-points.js';
@@ -16,7 +18,12 @@ export const bearerEntryPoint: AuthenticationEntryPoint = (req, res, reason) => 
 /** Responds with 403, and tells a caller who came with a token that it lacks a scope. */
 export const bearerAccessDeniedHandler: AccessDeniedHandler = (req, res, denial) => {
   if (!(denial instanceof CsrfException)) {
-    res.setHeader('WWW-Authenticate', challenge('insufficient_scope', 'The token does not allow this request'));
+    const { transientLogin, context } = exchangeOf(req);
+    const hasToken = transientLogin || context.authentication instanceof JwtAuthenticationToken;
+    res.setHeader(
+      'WWW-Authenticate',
+      hasToken ? challenge('insufficient_scope', 'The token does not allow this request') : 'Bearer',
+    );
   }
   return forbidden(req, res, denial);
 };

@@ -1,5 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
+import { GeneratedPage } from 'haricot/web';
 import {
   AuthenticationException,
   InsufficientAuthenticationException,
@@ -21,6 +22,7 @@ export class ExceptionTranslationFilter implements Filter {
     public entryPoint: AuthenticationEntryPoint,
     public accessDeniedHandler: AccessDeniedHandler,
     private readonly requestCache: RequestCache,
+    private readonly isLoginUrl: (url: string) => boolean,
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
@@ -47,7 +49,8 @@ export class ExceptionTranslationFilter implements Filter {
 
   private askToLogIn(req: Request, res: Response, reason: AuthenticationException): Awaitable<unknown> {
     exchangeOf(req).context.authentication = undefined;
-    this.requestCache.saveRequest(req, res);
+    // A person is never returned to a login page. For other clients it is saved like any request, as in Spring.
+    if (!(GeneratedPage.isWantedBy(req) && this.isLoginUrl(req.url))) this.requestCache.saveRequest(req, res);
     const entryPoint = reason instanceof FactorRequiredException ? reason.entryPoint : this.entryPoint;
     return expectResponse(req, res, 'entry point', () => entryPoint(req, res, reason));
   }

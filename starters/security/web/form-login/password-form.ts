@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { Html, markupOf } from '../pages/html.js';
+import { lastAttempt } from '../pages/last-attempt.js';
 import { postForm } from '../pages/page.js';
 
 export interface PasswordFormOptions {
@@ -15,12 +16,13 @@ export interface PasswordFormOptions {
 /** Form login's section of the generated login page. */
 export function passwordForm(req: Request, options: PasswordFormOptions): Html {
   const { action, usernameParameter, passwordParameter, rememberMeParameter, hasMessage } = options;
-  // Focus starts in the first field, so a screen reader would pass over a message that the field does not point at.
-  const describedBy = hasMessage ? ' aria-describedby="message"' : '';
+  const { username } = hasMessage ? lastAttempt(req) : {};
+  // Focus starts in the first empty field, so a screen reader would pass over a message that the field does not point at.
+  const focus = hasMessage ? ' autofocus aria-describedby="message"' : ' autofocus';
   const controls = `<p class="field"><label for="username">Username</label><br>
-<input type="text" id="username" name="${markupOf(usernameParameter)}" autocomplete="username" autocapitalize="none" spellcheck="false" required autofocus${describedBy}></p>
+<input type="text" id="username" name="${markupOf(usernameParameter)}" autocomplete="username" autocapitalize="none" spellcheck="false" required${username ? ` value="${markupOf(username)}"` : focus}></p>
 <p class="field"><label for="password">Password</label><br>
-<input type="password" id="password" name="${markupOf(passwordParameter)}" autocomplete="current-password" required></p>
+<input type="password" id="password" name="${markupOf(passwordParameter)}" autocomplete="current-password" required${username ? focus : ''}></p>
 ${rememberMeParameter ? rememberMeBox(rememberMeParameter) : ''}<button type="submit">Sign in</button>`;
   return postForm(req, action, new Html(controls));
 }

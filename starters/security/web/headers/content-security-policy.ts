@@ -1,24 +1,22 @@
 import { createHash } from 'node:crypto';
-import { PAGE_STYLE } from '../pages/page-style.js';
-import { inlineContentOf, type InlineContent } from '../pages/page.js';
+import { GeneratedPage } from 'haricot/web';
 import { staticHeader, type HeaderWriter } from './header-writers.js';
 
 /** Writes a policy as it is given. On the generated pages alone, it also allows what they hold inline. */
 export function contentSecurityPolicy(directives: string, reportOnly: boolean): HeaderWriter {
   const name = reportOnly ? 'Content-Security-Policy-Report-Only' : 'Content-Security-Policy';
   const usual = staticHeader(name, directives);
-  const styleHash = hashOf(PAGE_STYLE);
   return (req, res) => {
-    const inline = inlineContentOf(res);
-    if (!inline) return usual(req, res);
-    const policies = directives.split(',').map((policy) => allowInline(policy, styleHash, inline));
+    const page = GeneratedPage.of(res);
+    if (!page) return usual(req, res);
+    const policies = directives.split(',').map((policy) => allowInline(policy, page));
     staticHeader(name, policies.join(', '))(req, res);
   };
 }
 
-function allowInline(policy: string, styleHash: string, { scripts, hasImages }: InlineContent): string {
-  policy = allow(policy, 'style-src', [styleHash]);
-  if (hasImages) policy = allow(policy, 'img-src', ['data:']);
+function allowInline(policy: string, { style, scripts, content }: GeneratedPage): string {
+  policy = allow(policy, 'style-src', [hashOf(style)]);
+  if (content.includes('src="data:image/')) policy = allow(policy, 'img-src', ['data:']);
   if (scripts.length === 0) return policy;
   return allow(allow(policy, 'script-src', scripts.map(hashOf)), 'connect-src', ["'self'"]);
 }

@@ -1,7 +1,10 @@
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
+import { queryOf, withoutQuery } from '../chain/exchange.js';
+import { throttledMessage } from '../throttling/failure-limit.js';
 import { Html, markupOf, type HtmlValue } from './html.js';
-import type { Page } from './page.js';
+import { lastAttempt } from './last-attempt.js';
+import { markAsLoginPage, type Page } from './page.js';
 
 /** A line at the top of the login page. */
 export interface LoginPageMessage {
@@ -25,8 +28,13 @@ export interface LoginPageSection {
 
 export const LOGIN_PAGE_URL = '/login';
 
+/** The flags with which a person is sent back to a generated page. */
+export const FORM_EXPIRED = 'form-expired';
+export const THROTTLED = 'throttled';
+
 /** One text for every cause, as "locked" would tell anyone that the account exists. */
 const INVALID_CREDENTIALS: LoginPageMessage = { text: 'Invalid credentials', isError: true };
+const EXPIRED: LoginPageMessage = { text: 'The form had expired. Please sign in again.', isError: true };
 const SEPARATOR = '\n<p class="separator">or</p>\n';
 
 /** The one generated login page of a chain, to which each of its logins adds a section. */
@@ -35,6 +43,7 @@ export class LoginPage {
   isNeeded = false;
   readonly #sections: LoginPageSection[] = [];
   readonly #messagesByUrl = new Map<string, LoginPageMessage>();
+  readonly #loginPaths = new Set<string>();
 
   add(section: LoginPageSection): void {
     this.#sections.push(section);
@@ -49,11 +58,23 @@ export class LoginPage {
     if (!this.#messagesByUrl.has(url)) this.#messagesByUrl.set(url, INVALID_CREDENTIALS);
   }
 
+  /** Notes where a login of the chain has its page, generated or not. */
+  addLoginUrl(url: string): void {
+    // The home page, and a page that its query selects, share their path with other pages.
+    if (url !== '/' && !url.includes('?')) this.#loginPaths.add(pathOf(url.replace(/#.*/, '')).toLowerCase());
+  }
+
+  /** Whether this is a login page in any spelling that Express would route to it. A login never returns to one. */
+  isLoginUrl(url: string): boolean {
+    return this.#loginPaths.has(pathOf(url).toLowerCase());
+  }
+
   serves(url: string): boolean {
-    return url === LOGIN_PAGE_URL || this.#messagesByUrl.has(url);
+    return (url.startsWith(LOGIN_PAGE_URL) && pathOf(url) === LOGIN_PAGE_URL) || this.#messagesByUrl.has(url);
   }
 
   async render(req: Request): Promise<Page> {
+    markAsLoginPage(req);
     const logins: string[] = [];
     const footers: string[] = [];
     const scripts: string[] = [];
@@ -63,15 +84,30 @@ export class LoginPage {
       if (section.script && (markup || !section.render)) scripts.push(section.script);
     }
     const content =
-      messageMarkup(this.#messagesByUrl.get(req.url)) +
+      messageMarkup(this.messageFor(req)) +
       logins.map((markup) => `<section>${markup}</section>`).join(SEPARATOR) +
       (footers.length > 0 ? `\n<footer>${footers.join('\n')}</footer>` : '');
     return { title: 'Please sign in', content: new Html(content), scripts };
   }
 
-  hasMessageAt(url: string): boolean {
-    return this.#messagesByUrl.has(url);
+  /** The message of the whole URL, else of the first flag in its query that has one. */
+  messageFor(req: Request): LoginPageMessage | undefined {
+    const flags = queryOf(req.url).slice(1).split('&');
+    const urls = [req.url, ...flags.map((flag) => `${LOGIN_PAGE_URL}?${flag}`)];
+    const added = urls.map((url) => this.#messagesByUrl.get(url)).find(Boolean);
+    if (added) return added;
+    if (flags.includes(FORM_EXPIRED)) return EXPIRED;
+    return flags.includes(THROTTLED) ? throttled(lastAttempt(req).retryAt) : undefined;
   }
+}
+
+function pathOf(url: string): string {
+  return withoutQuery(url).replace(/\/$/, '');
+}
+
+function throttled(retryAt = 0): LoginPageMessage {
+  const seconds = Math.ceil((retryAt - Date.now()) / 1000);
+  return { text: seconds > 0 ? throttledMessage(seconds) : 'Too many failed logins. Try again later.', isError: true };
 }
 
 function messageMarkup(message: LoginPageMessage | undefined): string {

@@ -1,10 +1,11 @@
 import type { ServerResponse } from 'node:http';
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
+import { GeneratedPage } from 'haricot/web';
 import { findExchange } from '../chain/exchange.js';
 import { withinApp } from '../http/responses.js';
+import { savedRequestField } from '../request-cache/saved-request-field.js';
 import { Html, markupOf, type HtmlValue } from './html.js';
-import { PAGE_STYLE } from './page-style.js';
 
 /** A page in the look of the login page. */
 export interface Page {
@@ -14,19 +15,11 @@ export interface Page {
   readonly scripts?: readonly string[];
 }
 
-/** What a page holds inline, which a content security policy has to allow. */
-export interface InlineContent {
-  readonly scripts: readonly string[];
-  readonly hasImages: boolean;
-}
+const loginPageRequests = new WeakSet<Request>();
 
-const PADLOCK = `<svg class="mark" width="44" height="44" viewBox="0 0 24 24" fill="none" stroke="currentColor" stroke-width="2" stroke-linecap="round" aria-hidden="true"><rect x="4" y="10" width="16" height="11" rx="3"/><path d="M8 10V7a4 4 0 0 1 8 0v3M12 14.5v2"/></svg>`;
-
-const inlineContent = new WeakMap<ServerResponse, InlineContent>();
-
-/** `undefined` unless the response is a page from `sendPage`. */
-export function inlineContentOf(res: ServerResponse): InlineContent | undefined {
-  return inlineContent.get(res);
+/** The forms that are rendered for this request will also hold the page to return to. */
+export function markAsLoginPage(req: Request): void {
+  loginPageRequests.add(req);
 }
 
 /** A form that posts `controls`, with the CSRF token, to a path of the app. */
@@ -35,19 +28,15 @@ export function postForm(req: Request, path: string, controls: HtmlValue): Html 
   const token = csrf
     ? `<input type="hidden" name="${markupOf(csrf.parameterName)}" value="${markupOf(csrf.token)}">\n`
     : '';
+  const saved = loginPageRequests.has(req) ? markupOf(savedRequestField(req)) : '';
   const action = markupOf(withinApp(req, path));
-  return new Html(`<form method="post" action="${action}">\n${token}${markupOf(controls)}\n</form>`);
+  return new Html(`<form method="post" action="${action}">\n${token}${saved}${markupOf(controls)}\n</form>`);
 }
 
 /** Ends the response with a page in the common layout. It has no ETag, as a cached form would hold a stale CSRF token. */
 export function sendPage(res: ServerResponse, page: Page): void {
   const scripts = (page.scripts ?? []).map(checkedScript);
-  const content = markupOf(page.content);
-  const body = layout(markupOf(page.title), content, scripts);
-  inlineContent.set(res, { scripts, hasImages: content.includes('src="data:image/') });
-  res.setHeader('Content-Type', 'text/html; charset=utf-8');
-  res.setHeader('Content-Length', Buffer.byteLength(body));
-  res.end(body);
+  res.end(new GeneratedPage(markupOf(page.title), markupOf(page.content), scripts, 'padlock').prepare(res));
 }
 
 /** A browser hashes a script after it has normalized the line ends. */
@@ -56,27 +45,4 @@ function checkedScript(source: string): string {
   throw new HaricotError('INVALID_PAGE', 'a script of this page contains "</script" or "<!--"', {
     action: 'Give the source code without tags. In a string, write the "<" as \\x3C.',
   });
-}
-
-/** The empty icon keeps browsers from asking for /favicon.ico. */
-function layout(title: string, content: string, scripts: readonly string[]): string {
-  return `<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta name="color-scheme" content="light dark">
-<title>${title}</title>
-<link rel="icon" href="data:,">
-<style>${PAGE_STYLE}</style>
-</head>
-<body>
-<main>
-${PADLOCK}
-<h1>${title}</h1>
-${content}
-</main>
-${scripts.map((source) => `<script type="module">${source}</script>\n`).join('')}</body>
-</html>
-`;
 }

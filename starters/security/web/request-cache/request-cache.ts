@@ -27,6 +27,11 @@ export class HttpSessionRequestCache extends RequestCache {
     httpSessionOf(req).set(ATTRIBUTE, req.originalUrl);
   }
 
+  /** @internal */
+  saveUrl(req: Request, url: string): void {
+    if (url.length <= LONGEST_URL) httpSessionOf(req).set(ATTRIBUTE, url);
+  }
+
   getRequest(req: Request): string | undefined {
     return httpSessionOf(req).get(ATTRIBUTE) as string | undefined;
   }

@@ -1,6 +1,7 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
+import { GeneratedPage } from 'haricot/web';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
 import { exchangeOf } from '../chain/exchange.js';
@@ -8,9 +9,12 @@ import type { Filter, FilterChain } from '../chain/filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
 import { expectResponse } from '../http/response-watch.js';
+import { withinApp } from '../http/responses.js';
 import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
+import { html } from '../pages/html.js';
+import { sendPage } from '../pages/page.js';
 
 /** Responds to a request whose session is no longer valid, or has been expired. */
 export type SessionStrategy = (req: Request, res: Response) => Awaitable<unknown>;
@@ -24,8 +28,15 @@ export class ForceEagerSessionCreationFilter implements Filter {
   }
 }
 
-const sayExpired: SessionStrategy = (_req, res) =>
-  res.type('text').send('This session has ended, perhaps because its user has logged in elsewhere.\n');
+const EXPIRED = 'This session has ended, perhaps because its user has logged in elsewhere.';
+
+const sayExpired: SessionStrategy = (req, res) => {
+  if (!GeneratedPage.isWantedBy(req)) return res.type('text').send(`${EXPIRED}\n`);
+  const next = withinApp(req, req.method === 'GET' ? req.url : '/');
+  const content = html`<p>${EXPIRED}</p>
+    <a class="button" href="${next}">Continue</a>`;
+  return sendPage(res, { title: 'You have been signed out', content });
+};
 
 /** Logs out a session that has been expired, as by a newer login of its user, and says so. */
 export class ConcurrentSessionFilter implements Filter {

@@ -12,9 +12,13 @@ export class LoginThrottledError extends Error {
   readonly headers: { 'Retry-After': string };
 
   constructor(readonly retryAfterSeconds: number) {
-    super(`Too many failed logins. Try again in ${inWords(retryAfterSeconds)}.`);
+    super(throttledMessage(retryAfterSeconds));
     this.headers = { 'Retry-After': String(retryAfterSeconds) };
   }
+}
+
+export function throttledMessage(seconds: number): string {
+  return `Too many failed logins. Try again in ${inWords(seconds)}.`;
 }
 
 function inWords(seconds: number): string {

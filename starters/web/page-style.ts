@@ -61,6 +61,7 @@ ul, ol { margin: 0 0 1rem; padding-left: 1.25rem; }
 .list button { width: auto; margin: 0; }
 img { display: block; max-width: 100%; height: auto; margin: 0 auto 1rem; border-radius: 0.5rem; }
 .button img { margin: 0; border-radius: 0; }
+small { display: block; font-size: 0.875rem; color: var(--muted); }
 code { font: 0.9375em ui-monospace, Menlo, Consolas, monospace; }
 [hidden] { display: none !important; }
 :focus-visible { outline: 2px solid var(--accent); outline-offset: 2px; }
