@@ -22,6 +22,7 @@ export { ConditionalOnProperty } from './conditions/on-property.js';
 export { Profile } from './conditions/profile.js';
 export { ApplicationContext } from './context/application-context.js';
 export { ApplicationEventPublisher, ApplicationReadyEvent, ContextClosedEvent } from './context/events.js';
+export { HealthIndicator, type Health } from './context/health-indicator.js';
 export { run, type RunOptions } from './context/run.js';
 export { SectionContributor, type ExplanationNode, type Section } from './context/section-contributor.js';
 export { starter, type DefinedBean, type Source, type Starter } from './annotations/source.js';

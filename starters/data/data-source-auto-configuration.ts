@@ -1,10 +1,14 @@
 import {
   AutoConfiguration,
   Bean,
+  ConditionalOnBean,
   ConditionalOnClass,
   ConditionalOnMissingBean,
   Environment,
+  HealthIndicator,
   Import,
+  Lazy,
+  listOf,
   type Logger,
   loggerFor,
   starter,
@@ -23,6 +27,20 @@ export class DataSourceAutoConfiguration {
   @ConditionalOnMissingBean()
   dataSource(properties: DataSourceProperties, { cwd }: Environment, logger: Logger): Promise<DataSource> {
     return openDataSource(properties, cwd, logger);
+  }
+
+  /** @internal */
+  @Bean(HealthIndicator, { inject: [listOf(DataSource)] })
+  @ConditionalOnBean(DataSource)
+  @Lazy()
+  dbHealthIndicator(dataSources: readonly DataSource[]): HealthIndicator {
+    return {
+      name: 'db',
+      async health() {
+        await Promise.all(dataSources.map((dataSource) => dataSource.raw('select 1')));
+        return { status: 'UP' };
+      },
+    };
   }
 }
 

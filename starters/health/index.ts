@@ -1,1 +1,2 @@
-export {};
+export { HealthIndicator, type Health } from 'haricot';
+export { HealthAutoConfiguration, HealthStarter } from './health-auto-configuration.js';

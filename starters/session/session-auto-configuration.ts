@@ -4,8 +4,10 @@ import {
   ConditionalOnMissingBean,
   ConditionalOnNone,
   ConditionalOnProperty,
+  HealthIndicator,
   Implements,
   Import,
+  Lazy,
   listOf,
   type Logger,
   loggerFor,
@@ -61,6 +63,20 @@ export class SessionAutoConfiguration {
     logger: Logger,
   ): Middleware {
     return sessionMiddleware(store, new SessionCodec(types, logger, store.shared), properties, logger);
+  }
+
+  /** @internal */
+  @Bean(HealthIndicator, { inject: [SessionStore] })
+  @Lazy()
+  sessionsHealthIndicator(store: SessionStore): HealthIndicator {
+    return {
+      name: 'sessions',
+      async health() {
+        // No session has this id. That the store responds is enough.
+        await store.load('health');
+        return { status: 'UP' };
+      },
+    };
   }
 }
 
