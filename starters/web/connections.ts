@@ -6,10 +6,21 @@ const POLL_MILLIS = 10;
 /** Knows a server's connections and the last response on each, so that it can close them without cutting one short. */
 export class Connections {
   private readonly responses = new Map<Socket, ServerResponse | undefined>();
+  /** The TCP connections beneath TLS, which include those still in their handshake. */
+  private readonly transports = new Set<Socket>();
   private draining = false;
 
-  constructor(private readonly server: Server) {
-    server.on('connection', (socket) => {
+  constructor(
+    private readonly server: Server,
+    isTls: boolean,
+  ) {
+    if (isTls) {
+      server.on('connection', (socket) => {
+        this.transports.add(socket);
+        socket.once('close', () => this.transports.delete(socket));
+      });
+    }
+    server.on(isTls ? 'secureConnection' : 'connection', (socket: Socket) => {
       this.responses.set(socket, undefined);
       socket.once('close', () => this.responses.delete(socket));
     });
@@ -48,6 +59,7 @@ export class Connections {
 
   private closeIdle(): void {
     for (const [socket, res] of this.responses) if (!res || res.writableFinished) socket.destroy();
+    if (this.draining && this.responses.size === 0) for (const socket of this.transports) socket.destroy();
   }
 
   private closeAll(): number {

@@ -2,7 +2,16 @@ import { HaricotError } from 'haricot';
 import type { ServerProperties } from './server-properties.js';
 
 /** Explains why the server could not open its port. */
-export function listenFailure(cause: NodeJS.ErrnoException, { port, address }: ServerProperties): HaricotError {
+export function listenFailure(
+  cause: NodeJS.ErrnoException,
+  { port, address, socketPath }: ServerProperties,
+): HaricotError {
+  if (socketPath) {
+    return new HaricotError('CANNOT_LISTEN', `the server could not listen on ${socketPath} (${cause.code})`, {
+      action: 'Choose a short path that is not in use, in a folder that exists and that this process may write to.',
+      cause,
+    });
+  }
   if (cause.code === 'EADDRINUSE') {
     return new HaricotError('PORT_IN_USE', `port ${port} is in use`, {
       action: 'Stop the process that holds it, or choose another with server.port (--server.port=0 takes a free one).',

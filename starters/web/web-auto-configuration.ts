@@ -4,6 +4,7 @@ import {
   AutoConfiguration,
   Bean,
   ConditionalOnMissingBean,
+  Environment,
   Import,
   listOf,
   type Logger,
@@ -12,8 +13,10 @@ import {
 } from 'haricot';
 import { ErrorHandler, ExpressApplication, Middleware, Routes } from './contracts.js';
 import { mountBeans } from './mount-beans.js';
+import { ProxyHeadersAutoConfiguration } from './proxy/proxy-headers-auto-configuration.js';
+import { trustProxies } from './proxy/trust-proxies.js';
 import { ServerProperties } from './server-properties.js';
-import { trustProxies } from './trust-proxies.js';
+import { tlsOptions } from './tls-options.js';
 import { WebServer } from './web-server.js';
 
 /** Serves the app's `Middleware`, `Routes` and `ErrorHandler` beans over HTTP. */
@@ -35,6 +38,7 @@ export class WebAutoConfiguration {
       listOf(Routes),
       listOf(ErrorHandler),
       ServerProperties,
+      Environment,
       loggerFor('web'),
     ],
   })
@@ -44,16 +48,17 @@ export class WebAutoConfiguration {
     routes: readonly Routes[],
     errorHandlers: readonly ErrorHandler[],
     properties: ServerProperties,
+    { cwd }: Environment,
     logger: Logger,
   ): WebServer {
     trustProxies(app, properties);
     mountBeans(app, { middleware, routes, errorHandlers }, logger);
-    return new WebServer(app, middleware, properties, logger);
+    return new WebServer(app, middleware, properties, logger, tlsOptions(properties.ssl, cwd, logger));
   }
 }
 
 /** The web starter, for `@Import`: an Express app and its server. */
-export const WebStarter = starter('web', [WebAutoConfiguration]);
+export const WebStarter = starter('web', [WebAutoConfiguration, ProxyHeadersAutoConfiguration]);
 
 /** The ETag that Express gives a body, without the `Hash` object that Express allocates for each response. */
 function weakEtag(body: Buffer): string {

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import type { RequestListener, Server, ServerResponse } from 'node:http';
+import type { ServerOptions } from 'node:https';
 import type { AddressInfo } from 'node:net';
 import { setImmediate } from 'node:timers';
 import type { Express, Request, Response } from 'express';
@@ -9,7 +10,9 @@ import type { Middleware } from './contracts.js';
 import { createExpressServer } from './express-server.js';
 import { finishRequest } from './finish-request.js';
 import { listenFailure } from './listen-failure.js';
+import { RequestLocator } from './request-locator.js';
 import type { ServerProperties } from './server-properties.js';
+import { removeStaleSocket } from './stale-socket.js';
 
 /** A `Middleware` that must also see what the server's other listeners get, such as upgrades. */
 interface ServerMiddleware {
@@ -28,6 +31,8 @@ export class WebServer extends Lifecycle {
   /** Node's server, for its timeouts and for libraries such as ws and socket.io. */
   readonly server: Server;
   private readonly connections: Connections;
+  private readonly locator: RequestLocator;
+  private readonly scheme: string;
   private bound?: AddressInfo;
   private stopped?: Promise<void>;
 
@@ -37,20 +42,35 @@ export class WebServer extends Lifecycle {
     middleware: readonly Middleware[],
     private readonly properties: ServerProperties,
     private readonly logger: Logger,
+    tls?: ServerOptions,
   ) {
     super();
+    this.scheme = tls ? 'https' : 'http';
+    this.locator = new RequestLocator(properties, logger);
     const run = (req: Request, res: Response): void => {
       // A connection that broke meanwhile has no address for the rules to check, and a body parser would skip its body.
-      if (!req.socket.destroyed) app(req, res, (error?: unknown) => finishRequest(error, req, res, logger));
+      if (req.socket.destroyed) return;
+      const finish = (error?: unknown): void => finishRequest(error, req, res, logger);
+      if (this.locator.locate(req)) app(req, res, finish);
+      else finish();
     };
-    this.server = createExpressServer(app, (req, res) => {
-      this.connections.track(res);
-      // Node first reads all the requests that have arrived, and then they run in a row, which suits the processor's caches.
-      setImmediate(run, req, res);
-    });
-    this.connections = new Connections(this.server);
+    this.server = createExpressServer(
+      app,
+      (req, res) => {
+        this.connections.track(res);
+        // Node first reads all the requests that have arrived, and then they run in a row, which suits the processor's caches.
+        setImmediate(run, req, res);
+      },
+      tls,
+    );
+    this.connections = new Connections(this.server, tls !== undefined);
+    this.server.keepAliveTimeout = Math.max(properties.keepAliveTimeout.millis, 0);
+    // This one closes a connection that a load balancer has opened ahead of need.
+    const { headersTimeout, keepAliveTimeout, requestTimeout } = this.server;
+    this.server.headersTimeout = Math.min(Math.max(headersTimeout, keepAliveTimeout), requestTimeout);
 
     const listener = this.server.listeners('request')[0] as RequestListener;
+    this.locator.applyToListeners(this.server, listener);
     const release = (res: ServerResponse): void => this.connections.release(res);
     for (const handler of middleware as readonly ServerMiddleware[]) {
       handler.attachToServer?.({ server: this.server, app, listener, release });
@@ -62,29 +82,33 @@ export class WebServer extends Lifecycle {
     return this.bound?.port ?? -1;
   }
 
-  /** Where a browser on this machine finds the app, as `http://host:port`. */
+  /** Where a browser on this machine finds the app, as `http://host:port`, with the context path. */
   get url(): string {
     if (!this.bound) {
       throw new HaricotError('NOT_LISTENING', 'the web server has no URL, as it has opened no port', {
-        action: 'Ask once the app has started, and with a server.port other than -1.',
+        action: 'Ask once the app has started, and with a server.port other than -1 or a socket path.',
       });
     }
     const { address, port } = this.bound;
-    if (address === '::' || address === '0.0.0.0') return `http://localhost:${port}`;
-    return `http://${address.includes(':') ? `[${address}]` : address}:${port}`;
+    const host = address === '::' || address === '0.0.0.0' ? 'localhost' : address;
+    return `${this.scheme}://${host.includes(':') ? `[${host}]` : host}:${port}${this.locator.contextPath}`;
   }
 
   override async start(): Promise<void> {
-    const { port, address } = this.properties;
+    const { port, address, socketPath } = this.properties;
     if (port === -1) return;
     try {
-      await once(this.server.listen({ port, host: address || undefined }), 'listening');
+      if (socketPath) await removeStaleSocket(socketPath);
+      await once(
+        this.server.listen(socketPath ? { path: socketPath } : { port, host: address || undefined }),
+        'listening',
+      );
     } catch (error) {
       throw listenFailure(error as NodeJS.ErrnoException, this.properties);
     }
     this.server.on('error', (error) => this.logger.error('The server could not accept a connection', error));
-    this.bound = this.server.address() as AddressInfo;
-    this.logger.info(`Listening on ${this.url}`);
+    if (!socketPath) this.bound = this.server.address() as AddressInfo;
+    this.logger.info(`Listening on ${socketPath || this.url}`);
   }
 
   override async stop(): Promise<void> {

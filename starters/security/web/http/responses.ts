@@ -1,4 +1,5 @@
 import type { Request, Response } from 'express';
+import { basePathOf } from 'haricot/web';
 import { exchangeOf, queryOf } from '../chain/exchange.js';
 import { requestedHost } from '../transport/requested-host.js';
 
@@ -24,9 +25,9 @@ export function baseUrlOf(req: Request): string {
   return new URL(origin).origin + withinApp(req, '/').slice(0, -1);
 }
 
-/** A path of the app as a browser must ask for it: with the prefix under which security is mounted. */
+/** A path of the app as a browser must ask for it: with the base path, and the prefix under which security is mounted. */
 export function withinApp(req: Request, path: string): string {
-  return localPath(exchangeOf(req).contextPath + (/^[^/?#]/.test(path) ? `/${path}` : path));
+  return localPath(basePathOf(req) + exchangeOf(req).contextPath + (/^[^/?#]/.test(path) ? `/${path}` : path));
 }
 
 /** A browser reads `//host` and `/\host` as another site. */
@@ -38,7 +39,7 @@ export function localPath(path: string): string {
 export function forward(req: Request, url: string): void {
   const exchange = exchangeOf(req);
   req.url = url.includes('?') ? url : url + queryOf(req.url);
-  req.originalUrl = exchange.contextPath + req.url;
+  req.originalUrl = basePathOf(req) + exchange.contextPath + req.url;
   exchange.forwarded = true;
   exchange.trace?.({ kind: 'routes' });
   exchange.toRoutes();
