@@ -85,11 +85,11 @@ describe('properties that have no effect', () => {
     expect(log[0]).to.include('Did you mean api.token?');
   });
 
-  it('warns once of TLS and of a context path, from any source', async () => {
-    const env = { SERVER_SERVLET_CONTEXT_PATH: '/a' };
+  it('warns once of each key store, from any source', async () => {
+    const env = { SERVER_SSL_BUNDLE: 'a' };
     const { warnings } = await startIn(yml('server.ssl: {enabled: true, key-store: a}'), [ServerProperties], { env });
     expect(warnings).to.have.length(2);
-    expect(warnings.join()).to.include('plain HTTP').and.include('served at /');
+    expect(warnings.join()).to.include('plain HTTP').and.include('PEM files');
   });
 
   it('does not warn about unrelated variables, or keys that something reads', async () => {
