@@ -62,7 +62,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   #hasOwnStrategy = false;
   #invalidSession: SessionStrategy | undefined;
   #failureHandler: AuthenticationFailureHandler | undefined;
-  #maximum: ((authentication: Authentication) => number) | undefined;
+  #maximum: number | ((authentication: Authentication) => number) | undefined;
   #preventsLogin = false;
   #expiredSession: SessionStrategy | undefined;
 
@@ -145,7 +145,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
         'Give a whole number from 1 up, or -1 for no limit.',
       );
     }
-    this.#maximum = typeof maximum === 'function' ? maximum : () => maximum;
+    this.#maximum = maximum;
     return this;
   }
 
@@ -188,7 +188,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
         'Remove maximumSessions and invalidSessionUrl, or the policy.',
       );
     }
-    const limit = this.#maximum && new SessionLimit(this.#maximum, this.#preventsLogin);
+    const limit = this.#maximum === undefined ? undefined : new SessionLimit(this.#maximum, this.#preventsLogin);
     http.setSharedObject(SessionPolicy, new SessionPolicy(this.#creation, this.#atLogin, limit));
     if (this.#invalidSession) http.setSharedObject(InvalidSessionStrategy, this.#invalidSession);
   }
@@ -196,7 +196,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   override async configure(http: HttpSecurity): Promise<void> {
     if (this.#creation === 'stateless') return;
     if (this.#creation === 'always') await this.addFilter(new ForceEagerSessionCreationFilter());
-    await this.addFilter(new ConcurrentSessionFilter(this.#expiredSession));
+    await this.addFilter(new ConcurrentSessionFilter(this.#expiredSession, http.getSharedObject(SessionPolicy)!.limit));
     // As in Spring, any of these options makes a login by HTTP Basic one with a session.
     if (this.#creation ?? this.#maximum ?? this.#invalidSession ?? this.#failureHandler ?? this.#hasOwnStrategy) {
       const repository = http.getSharedObject(SecurityContextRepository)!;

@@ -15,6 +15,7 @@ import { LoginRoutine } from '../login/login-routine.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
 import { html } from '../pages/html.js';
 import { sendPage } from '../pages/page.js';
+import type { SessionLimit } from './session-limit.js';
 
 /** Responds to a request whose session is no longer valid, or has been expired. */
 export type SessionStrategy = (req: Request, res: Response) => Awaitable<unknown>;
@@ -41,10 +42,16 @@ const sayExpired: SessionStrategy = (req, res) => {
 /** Logs out a session that has been expired, as by a newer login of its user, and says so. */
 export class ConcurrentSessionFilter implements Filter {
   /** @internal */
-  constructor(public expiredSessionStrategy: SessionStrategy = sayExpired) {}
+  constructor(
+    public expiredSessionStrategy: SessionStrategy = sayExpired,
+    private readonly limit?: SessionLimit,
+  ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
-    if (!httpSessionOf(req).expired) return chain();
+    if (!httpSessionOf(req).expired) {
+      void this.limit?.noteUse(req);
+      return chain();
+    }
     return sharedObjectOf(req, LogoutRoutine)
       .logOut(req, res)
       .then(() => httpSessionOf(req).invalidate())

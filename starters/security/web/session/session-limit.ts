@@ -3,6 +3,7 @@ import type { Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
+import { SessionUses } from './session-uses.js';
 
 /** The credentials were right, but the user may not have another session. */
 export class SessionAuthenticationException extends AuthenticationException {
@@ -11,15 +12,17 @@ export class SessionAuthenticationException extends AuthenticationException {
 
 /** Keeps a user to a number of sessions, by expiring the least recently used or by refusing the login. */
 export class SessionLimit {
-  /** @param maximumFor gives -1 for no limit */
+  readonly #uses = new SessionUses();
+
+  /** @param maximum -1 for no limit */
   constructor(
-    private readonly maximumFor: (authentication: Authentication) => number,
+    private readonly maximum: number | ((authentication: Authentication) => number),
     private readonly preventsLogin: boolean,
   ) {}
 
   /** Counts and enters under one lock, so that logins at the same moment, in any process, see each other. */
   admit(req: Request, authentication: Authentication, enter: () => Promise<void>): Awaitable<void> {
-    const maximum = this.maximumFor(authentication);
+    const maximum = typeof this.maximum === 'number' ? this.maximum : this.maximum(authentication);
     if (maximum === -1) return enter();
     const session = httpSessionOf(req);
     const { store } = session;
@@ -30,9 +33,17 @@ export class SessionLimit {
       if (!(maximum >= 1) || (excess > 0 && this.preventsLogin)) {
         throw new SessionAuthenticationException(`Maximum sessions of ${maximum} for this principal exceeded`);
       }
-      others.sort((a, b) => a.lastAccessedTime - b.lastAccessedTime);
-      for (const { id } of others.slice(0, Math.max(excess, 0))) await store.expire(id);
+      const oldest = excess > 0 ? await this.#uses.leastRecentFirst(store, others) : [];
+      for (const id of oldest.slice(0, excess)) await store.expire(id);
       await enter();
+      await this.noteUse(req);
     });
+  }
+
+  /** Notes that the request's session is in use, where the limit may have to choose among several. */
+  noteUse(req: Request): Awaitable<unknown> {
+    if (this.preventsLogin || this.maximum === 1 || this.maximum === -1) return;
+    const { store, id, principalName } = httpSessionOf(req);
+    return id === undefined || principalName === undefined ? undefined : this.#uses.record(store, id);
   }
 }
