@@ -1,26 +1,14 @@
 import { join } from 'node:path';
 import { expect } from 'chai';
+import { createCertificates } from '../support/certificates.js';
 import { failureOf, useDataSources } from '../support/data-sources.js';
-import { type ServerProcess, sharedServer } from '../support/server-process.js';
-
-/** A CA, what it has signed for the server `localhost` and the client `app`, and a CA that has signed neither. */
-async function makeCertificates(server: ServerProcess) {
-  const make = (name: string, ...more: string[]) => {
-    const request = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout ${name}.key -out ${name}.pem`;
-    return server.run('openssl', ...request.split(' '), '-subj', `/CN=${name}`, ...more);
-  };
-  const signed = ['-CA', 'ca.pem', '-CAkey', 'ca.key', '-addext', 'basicConstraints=CA:FALSE'];
-  await make('ca');
-  await make('other-ca');
-  await make('localhost', ...signed, '-addext', 'subjectAltName=DNS:localhost');
-  await make('app', ...signed);
-}
+import { sharedServer } from '../support/server-process.js';
 
 const postgres = sharedServer({
   program: 'postgres',
   user: 'postgres',
   async prepare(server) {
-    await makeCertificates(server);
+    await createCertificates(server);
     await server.run('initdb', '-D', 'data', '-U', 'app', '-A', 'trust', '--no-locale', '-N');
   },
   args: ({ port }) => [
@@ -35,7 +23,7 @@ const mariaDb = sharedServer({
   program: 'mariadbd',
   user: 'mysql',
   async prepare(server) {
-    await makeCertificates(server);
+    await createCertificates(server);
     const options = ['--no-defaults', `--datadir=${server.folder}/data`, '--auth-root-authentication-method=normal'];
     await server.run('mariadb-install-db', ...options, '--skip-test-db');
   },
@@ -82,8 +70,14 @@ for (const [name, { server, url, urlByAnotherName, isEncrypted, forClients, slee
     const trusting = (ca: string) => `sslrootcert=${file(`${ca}.pem`)}`;
     const refusalOf = async (address: string) => (await failureOf(() => open(address))).message;
 
-    it('is off unless the URL asks for it', async () => {
-      for (const query of ['', 'sslmode=prefer', 'useSSL=false&verifyServerCertificate=true']) {
+    it('is tried first', async () => {
+      for (const query of ['', 'sslmode=prefer']) {
+        expect(await isEncrypted(await open(url() + query)), query).to.equal(true);
+      }
+    });
+
+    it('is off where the URL says so', async () => {
+      for (const query of ['sslmode=disable', 'useSSL=false&verifyServerCertificate=true']) {
         expect(await isEncrypted(await open(url() + query)), query).to.equal(false);
       }
     });

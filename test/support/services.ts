@@ -12,7 +12,7 @@ const postgres = sharedServer({
   user: 'postgres',
   prepare: (server) =>
     server.run('initdb', '-D', 'data', '-U', 'haricot', '-A', 'trust', '-E', 'UTF8', '--no-locale', '-N'),
-  args: ({ port }) => ['-D', 'data', '-h', '127.0.0.1', '-p', `${port}`, '-k', ''],
+  args: ({ folder, port }) => ['-D', 'data', '-h', '127.0.0.1', '-p', `${port}`, '-k', folder],
   ping: (server) => psql(server, 'select 1'),
   signal: 'SIGQUIT',
 });

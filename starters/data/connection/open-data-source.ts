@@ -12,10 +12,14 @@ export interface ConnectionPlan {
   readonly label: string;
   readonly config: Knex.Config;
   /** What to check when it cannot be reached. */
-  readonly advice: string;
+  readonly advice: (reason: string) => string;
   readonly warnings: readonly string[];
   /** Masked in the driver's message if the connection fails. */
   readonly password?: string;
+  /** Rejects if the connection is not as it was asked for. */
+  readonly verify?: (dataSource: DataSource) => Promise<void>;
+  /** The plan to try next, after a failure for this reason. */
+  readonly fallback?: (reason: string) => ConnectionPlan | undefined;
 }
 
 /** Creates the pool, and verifies that it can connect. */
@@ -32,16 +36,24 @@ export async function openDataSource(
   }
   const plan = url.driver === 'sqlite3' ? sqlitePlan(url, properties, cwd) : serverPlan(url, properties, cwd);
   for (const warning of plan.warnings) logger.warn(warning);
+  return connect(plan, url.driver, logger);
+}
 
+async function connect(plan: ConnectionPlan, driver: string, logger: Logger): Promise<DataSource> {
   const { default: knex } = await load<{ default: (config: Knex.Config) => DataSource }>('knex');
-  await load(url.driver);
+  await load(driver);
   const dataSource = knex({ ...plan.config, compileSqlOnError: false, log: knexLog(logger) });
   dataSource.on('query-error', hideValues);
   try {
     await dataSource.raw('select 1');
+    await plan.verify?.(dataSource);
   } catch (error) {
     await dataSource.destroy();
-    throw unreachable(plan, error);
+    const fallback = plan.fallback?.((error as Error).message);
+    if (!fallback) throw unreachable(plan, error);
+    const connected = await connect(fallback, driver, logger);
+    for (const warning of fallback.warnings) logger.warn(warning);
+    return connected;
   }
   logger.info(`Connected to ${plan.label}`);
   return dataSource;
@@ -68,7 +80,7 @@ function unreachable({ label, advice, password }: ConnectionPlan, error: unknown
     name === 'KnexTimeoutError' ? 'no response within datasource.connection-timeout' : message || String(code);
   return new HaricotError('DATABASE_UNREACHABLE', `cannot connect to ${label}`, {
     details: [['Reason', password ? reason.replaceAll(password, '***') : reason]],
-    action: advice,
+    action: advice(reason),
   });
 }
 

@@ -5,10 +5,16 @@ import { tlsOptions } from '../url/tls-options.js';
 import { UrlParameters } from '../url/url-parameters.js';
 import type { ConnectionPlan } from './open-data-source.js';
 import { limitQueryTime, type ServerConnection } from './limit-query-time.js';
+import { parseSearchPath, POOLER_ADVICE, searchPathOption, verifySearchPath } from './search-path.js';
 
 /** mysql2 puts values into the SQL, escaped with backslashes. A server that ignored those would run them as SQL. */
 const HONOUR_BACKSLASHES = `set session sql_mode =
   trim(both ',' from replace(concat(',', @@sql_mode, ','), ',NO_BACKSLASH_ESCAPES,', ','))`;
+
+/** A server has no TLS, has none for this client, or has none that Node can speak. */
+const NO_TLS = /does not support (SSL|secure)|pg_hba\.conf|client certificate|SSL routines|before secure TLS/;
+
+const LOOPBACK = /^(localhost|127(\.\d+){3}|::1)$/i;
 
 export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd: string): ConnectionPlan {
   const { driver, host, port, database } = url;
@@ -35,8 +41,14 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd
       'Use the host name, or verify-ca with sslrootcert.',
     );
   }
-  const connection = { ...address, ...(isPostgres ? postgresOptions : mysqlOptions)(parameters, connectMillis) };
-  const schemas = isPostgres ? parameters.text('currentSchema', 'schema') : undefined;
+  const schemas = isPostgres ? parseSearchPath(parameters.text('currentSchema', 'schema') ?? '') : [];
+  const options = isPostgres
+    ? postgresOptions(parameters, connectMillis, schemas)
+    : mysqlOptions(parameters, connectMillis);
+  const socket = isPostgres ? host.startsWith('/') : parameters.text('socketPath', 'localSocket');
+  // pg obeys PGSSLMODE where it is given no `ssl`.
+  const leftToDriver = isPostgres && process.env.PGSSLMODE && !parameters.text('sslmode', 'ssl-mode');
+  const prefersTls = address.ssl === undefined && !socket && !leftToDriver;
 
   function afterCreate(opened: ServerConnection, done: (error?: unknown) => void): void {
     if (queryMillis > 0) limitQueryTime(opened, queryMillis);
@@ -44,27 +56,41 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd
     else opened.query(HONOUR_BACKSLASHES, done);
   }
 
-  return {
-    label: `${isPostgres ? 'PostgreSQL' : 'MySQL'} at ${host}:${port}/${database ?? ''}`,
-    advice: 'Check that the server is running, and datasource.url, datasource.username and datasource.password.',
+  const label = `${isPostgres ? 'PostgreSQL' : 'MySQL'} at ${host}:${port}/${database ?? ''}`;
+  const planWith = (ssl: typeof address.ssl): ConnectionPlan => ({
+    label,
+    advice: (reason) =>
+      schemas.length > 0 && /search_path|startup parameter/.test(reason)
+        ? POOLER_ADVICE
+        : 'Check that the server is running, and datasource.url, datasource.username and datasource.password.',
     warnings: parameters.ignored.map((name) => `The parameter "${name}" of datasource.url has no effect.`),
     password,
+    verify: schemas.length > 0 ? (dataSource) => verifySearchPath(dataSource, schemas) : undefined,
     config: {
       client: driver,
-      connection,
-      searchPath: schemas?.split(',').map(schemaName),
+      connection: { ...address, ...options, ssl } as object,
       acquireConnectionTimeout: connectMillis,
       pool: { min: 0, max: properties.maximumPoolSize, createTimeoutMillis: connectMillis, afterCreate },
     },
+  });
+  if (!prefersTls) return planWith(address.ssl);
+
+  const unencrypted =
+    `The connection to ${label} is not encrypted, because the server does not offer TLS. ` +
+    'Turn TLS on there and add sslmode=verify-full to datasource.url, or accept this with sslmode=disable.';
+  const plain = { ...planWith(false), warnings: LOOPBACK.test(host) ? [] : [unencrypted] };
+  // As with `prefer` in the Java drivers, the certificate is not verified.
+  return {
+    ...planWith({ rejectUnauthorized: false }),
+    fallback: (reason) => (NO_TLS.test(reason) ? plain : undefined),
   };
 }
 
-function postgresOptions(parameters: UrlParameters, connectMillis: number): object {
-  const socketFolder = parameters.text('host');
+function postgresOptions(parameters: UrlParameters, connectMillis: number, schemas: readonly string[]): object {
+  const options = parameters.text('options') || process.env.PGOPTIONS;
   return {
-    ...(socketFolder && { host: socketFolder }),
     application_name: parameters.text('ApplicationName', 'application_name'),
-    options: parameters.text('options'),
+    options: schemas.length > 0 ? `${options ?? ''} ${searchPathOption(schemas)}`.trimStart() : options,
     connectionTimeoutMillis: connectMillis,
     keepAlive: true,
   };
@@ -78,9 +104,4 @@ function mysqlOptions(parameters: UrlParameters, connectMillis: number): object 
     timezone: /^(Etc\/)?(UTC|GMT|Z)$/i.test(zone) ? 'Z' : (offset ?? 'local'),
     connectTimeout: connectMillis,
   };
-}
-
-/** knex quotes each name, where PostgreSQL would have folded an unquoted one. */
-function schemaName(written: string): string {
-  return /^"(.*)"$/.exec(written.trim())?.[1] ?? written.trim().toLowerCase();
 }

@@ -19,7 +19,7 @@ export function sqlitePlan(
   const setUp = `pragma busy_timeout = ${connectionTimeout.millis}; pragma foreign_keys = on; select 1 from sqlite_master`;
   return {
     label: inMemory ? 'SQLite in memory, which keeps nothing past this process' : `SQLite at ${filename}`,
-    advice: 'Check that the folder exists and may be written to, and that the file is an SQLite database.',
+    advice: () => 'Check that the folder exists and may be written to, and that the file is an SQLite database.',
     warnings: [],
     config: {
       client: 'sqlite3',

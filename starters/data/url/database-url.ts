@@ -9,6 +9,7 @@ export interface EmbeddedUrl {
 /** A database on a server. */
 export interface ServerUrl {
   readonly driver: 'pg' | 'mysql2';
+  /** For PostgreSQL, it may be the folder of a Unix socket. */
   readonly host: string;
   readonly port: number;
   readonly database: string | undefined;
@@ -26,6 +27,8 @@ const SERVERS: Readonly<Record<string, Pick<ServerUrl, 'driver' | 'port'>>> = {
   mysql: { driver: 'mysql2', port: 3306 },
   mariadb: { driver: 'mysql2', port: 3306 },
 };
+
+const BEFORE_NO_HOST = /^\w+:\/\/([^/?#]*@)?(?=(:\d+)?[/?])/;
 
 const FORMS = 'Write sqlite:<file>, postgres://<host>/<database> or mysql://<host>/<database>.';
 const ESCAPE = 'Percent-encode a user or password in the URL, or set datasource.username and datasource.password.';
@@ -58,27 +61,38 @@ function embedded(rest: string): EmbeddedUrl {
 }
 
 function server(text: string, { driver, port }: Pick<ServerUrl, 'driver' | 'port'>): ServerUrl {
-  const url = URL.canParse(text) ? new URL(text) : undefined;
+  // Where a parameter names the host or a socket, the URL may have none, which `URL` rejects after a user or before a port.
+  const whole = /[?&](host|socketPath|localSocket)=[^&]/i.test(text)
+    ? text.replace(BEFORE_NO_HOST, '$&localhost')
+    : text;
+  const url = URL.canParse(whole) ? new URL(whole) : undefined;
   // An unescaped / ? or # in a password ends the host early, and the rest of the password would show up in messages.
   const isCut = url && (url.hash !== '' || url.pathname.includes('@') || /^[^=]*@/.test(url.search));
   if (!url || isCut || url.hostname.includes(',') || url.pathname.includes(';')) {
     throw invalidUrl('is not the URL of one server', `${FORMS}\n${ESCAPE}`);
   }
   const parameters = new Map([...url.searchParams].map(([name, value]) => [name.toLowerCase(), value]));
-  const credential = (name: string, written: string): string | undefined => {
-    const value = parameters.get(name) ?? decode(written);
+  const take = (name: string): string | undefined => {
+    const value = parameters.get(name);
     parameters.delete(name);
     return value;
   };
+  const isPostgres = driver === 'pg';
   return {
     driver,
-    host: decode(url.hostname.replace(/^\[(.*)\]$/, '$1')) ?? 'localhost',
-    port: url.port ? Number(url.port) : port,
-    database: decode(url.pathname.replace(/^\//, '')),
-    user: credential('user', url.username),
-    password: credential('password', url.password),
+    host: (isPostgres && take('host')) || (decode(url.hostname.replace(/^\[(.*)\]$/, '$1')) ?? 'localhost'),
+    port: portOf(take('port') || url.port) ?? port,
+    database: (isPostgres && take('dbname')) || decode(url.pathname.replace(/^\//, '')),
+    user: take('user') ?? decode(url.username),
+    password: take('password') ?? decode(url.password),
     parameters,
   };
+}
+
+function portOf(text: string): number | undefined {
+  if (text === '') return undefined;
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw invalidUrl('has a port that is not a number up to 65535', 'Give one port, such as port=5432.');
 }
 
 function decode(part: string): string | undefined {
