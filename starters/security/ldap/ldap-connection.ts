@@ -3,6 +3,7 @@ import { importOptional } from 'haricot';
 import type { Client } from 'ldapts';
 import type { ContextSource } from './context-source.js';
 import { ldapFailure, resultCodeOf, unavailable } from './ldap-errors.js';
+import { parseFilter } from './search-filter.js';
 
 /**
  * The result codes by which directories turn a user down: constraintViolation and unwillingToPerform (a locked or
@@ -102,7 +103,11 @@ export class LdapConnection {
   }
 
   async search(base: string, search: Search): Promise<Entry[]> {
-    const { searchEntries } = await this.#step(`a search in "${base}"`, this.#client.search(base, search));
+    const filter = parseFilter(search.filter)(this.#ldapts);
+    const { searchEntries } = await this.#step(
+      `a search in "${base}"`,
+      this.#client.search(base, { ...search, filter }),
+    );
     return searchEntries.map(({ dn, ...attributes }) => ({
       dn,
       values: (attribute) =>

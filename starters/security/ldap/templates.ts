@@ -1,4 +1,5 @@
 import { invalidOption } from './ldap-errors.js';
+import { parseFilter } from './search-filter.js';
 
 const hex = (character: string): string => `\\${character.charCodeAt(0).toString(16).padStart(2, '0')}`;
 
@@ -14,19 +15,27 @@ export function fillFilter(filter: string, ...values: string[]): string {
 
 /** The attributes that a pattern or a filter compares with `{0}`. */
 export function attributesOf(template: string): string[] {
-  return [...template.matchAll(/([a-z][\w-]*)[\w:.]*=[^=,()]*\{0\}/gi)].map((match) => match[1]!);
+  return [...template.matchAll(/([a-z][\w-]*)(?:;[\w-]+)*[\w:.]*=[^=,()]*\{0\}/gi)].map((match) => match[1]!);
 }
 
 /** A filter with no placeholder would find the same entries for everybody. */
 export function checkFilter(option: string, filter: string, placeholders: readonly string[], example: string): void {
   const used = typeof filter === 'string' ? (filter.match(/\{\d+\}/g) ?? []) : [];
-  if (used.length > 0 && used.every((each) => placeholders.includes(each)) && isBalanced(filter)) return;
+  const description = `${option} ${JSON.stringify(filter)} is not a filter with ${placeholders.join(' or ')}`;
+  if (used.length > 0 && used.every((each) => placeholders.includes(each))) return checkSyntax(filter, description);
   throw invalidOption(
-    `${option} ${JSON.stringify(filter)} is not a filter with ${placeholders.join(' or ')}`,
+    description,
     `Write one such as '${example}', with each parenthesis closed and no other placeholder.`,
   );
 }
 
-function isBalanced(filter: string): boolean {
-  return filter.split('(').length === filter.split(')').length;
+function checkSyntax(filter: string, description: string): void {
+  try {
+    parseFilter(filter);
+  } catch (error) {
+    throw invalidOption(
+      `${description}: ${(error as SyntaxError).message}`,
+      'Put each term in parentheses, as in (&(objectClass=person)(uid={0})). In a value, write \\28, \\29, \\2a and \\5c for ( ) * and \\.',
+    );
+  }
 }
