@@ -5,7 +5,10 @@ import { mysqlUsernameCollation } from './users/stored-username.js';
 /** The MySQL and MariaDB collations that ignore letter case, but not accents or trailing spaces. */
 const NAME_COLLATIONS = ['utf8mb4_0900_as_ci', 'utf8mb4_uca1400_nopad_as_ci'];
 
-/** Spring's tables for users and groups, with room for longer names. A table that exists is left as it is. */
+/**
+ * Spring's tables for users and groups, with room for longer names. A table that exists is left as it is.
+ * Each has a primary key, which managed MySQL servers demand.
+ */
 export async function createUserTables(database: Database): Promise<void> {
   const { source, dialect } = database;
   const name = await nameType(database);
@@ -20,7 +23,7 @@ export async function createUserTables(database: Database): Promise<void> {
   await createTableIfAbsent(source, 'authorities', (table) => {
     table.specificType('username', name);
     table.specificType('authority', exactText);
-    table.unique(['username', 'authority'], { indexName: 'ix_auth_username' });
+    table.primary(['username', 'authority']);
     table.foreign('username', 'fk_authorities_users').references('username').inTable('users');
   });
   await createTableIfAbsent(source, 'groups', (table) => {
@@ -28,8 +31,9 @@ export async function createUserTables(database: Database): Promise<void> {
     table.specificType('group_name', `${exactText} unique`);
   });
   await createTableIfAbsent(source, 'group_authorities', (table) => {
-    table.bigInteger('group_id').notNullable().index();
+    table.bigInteger('group_id').notNullable();
     table.specificType('authority', exactText);
+    table.primary(['group_id', 'authority']);
     table.foreign('group_id', 'fk_group_authorities_group').references('id').inTable('groups');
   });
   await createTableIfAbsent(source, 'group_members', (table) => {
