@@ -1,4 +1,12 @@
-import { Bean, ConditionalOnMissingBean, ConditionalOnProperty, Configuration, type Logger, loggerFor } from 'haricot';
+import {
+  Bean,
+  ConditionalOnMissingBean,
+  ConditionalOnProperty,
+  Configuration,
+  Environment,
+  type Logger,
+  loggerFor,
+} from 'haricot';
 import { SessionProperties } from './session-properties.js';
 import { redisAddress } from './store/redis/redis-address.js';
 import { RedisConnection } from './store/redis/redis-connection.js';
@@ -10,9 +18,13 @@ import { SessionStore } from './store/session-store.js';
 @ConditionalOnProperty('session.store', { havingValue: 'redis' })
 @ConditionalOnMissingBean(SessionStore)
 export class RedisSessionConfiguration {
-  @Bean(SessionStore, { inject: [SessionProperties, loggerFor('session')] })
-  async redisSessionStore({ redis, timeout, storeTimeout }: SessionProperties, logger: Logger): Promise<SessionStore> {
-    const connection = await RedisConnection.open(redisAddress(redis), storeTimeout.millis, logger);
+  @Bean(SessionStore, { inject: [SessionProperties, Environment, loggerFor('session')] })
+  async redisSessionStore(
+    { redis, timeout, storeTimeout }: SessionProperties,
+    { cwd }: Environment,
+    logger: Logger,
+  ): Promise<SessionStore> {
+    const connection = await RedisConnection.open(redisAddress(redis, cwd), storeTimeout.millis, logger);
     return new RedisSessionStore(connection, {
       keyPrefix: redis.keyPrefix,
       timeoutMillis: timeout.millis,

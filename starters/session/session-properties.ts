@@ -36,6 +36,19 @@ export class MemoryStoreProperties {
   maxOneTimeValues = 100_000;
 }
 
+/** The `session.redis.ssl.*` properties. */
+export class RedisSslProperties {
+  @Property({ alias: 'spring.data.redis.ssl' })
+  enabled = false;
+
+  /** The certificates to trust in place of Node's: the path of a PEM file, or its content. */
+  ca?: string = undefined;
+
+  /** What is verified of the server's certificate: its issuer and host name, its issuer alone, or nothing. */
+  @Property({ oneOf: ['full', 'ca', 'none'] })
+  verify?: 'full' | 'ca' | 'none' = 'full';
+}
+
 /** The `session.redis.*` properties. What `url` says wins over the others. */
 export class RedisStoreProperties {
   /** As in `redis://user:password@host:6379/0`, or `rediss://` for TLS. */
@@ -53,7 +66,7 @@ export class RedisStoreProperties {
   @Property({ min: 0 })
   database = 0;
 
-  ssl = { enabled: false };
+  ssl = new RedisSslProperties();
 
   /** Begins every key. Apps with the same server and prefix share their logins. */
   keyPrefix = 'haricot:';

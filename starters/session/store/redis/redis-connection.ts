@@ -1,5 +1,5 @@
 import { HaricotError, importOptional, type Logger } from 'haricot';
-import type { RedisAddress } from './redis-address.js';
+import type { RedisAddress, RedisCredentials } from './redis-address.js';
 
 type Redis = typeof import('redis');
 
@@ -11,6 +11,8 @@ interface Client {
   destroy(): void;
 }
 
+const WRONG_CREDENTIALS = /WRONGPASS|invalid password|without any password|no password is set/;
+
 /** One connection to Redis, which comes back by itself after any break. Meanwhile, commands fail at once. */
 export class RedisConnection {
   private client: Client;
@@ -19,14 +21,30 @@ export class RedisConnection {
 
   static async open(address: RedisAddress, timeoutMillis: number, logger: Logger): Promise<RedisConnection> {
     const redis = await importOptional<Redis>('redis', { neededBy: 'session.store=redis' });
-    const connection = new RedisConnection(redis, address, logger);
-    await connection.start(Math.max(timeoutMillis, 1000));
-    return connection;
+    let reason = '';
+    for (const credentials of address.credentials) {
+      const connection = new RedisConnection(redis, address, credentials, logger);
+      try {
+        await connection.start(Math.max(timeoutMillis, 1000));
+        return connection;
+      } catch (error) {
+        connection.close();
+        reason = describe(error);
+        if (!WRONG_CREDENTIALS.test(reason)) break;
+      }
+    }
+    throw new HaricotError('REDIS_UNAVAILABLE', `the session store cannot use ${nameOf(address)}`, {
+      details: [['Reason', reason]],
+      action: /certificate/i.test(reason)
+        ? "Set session.redis.ssl.ca to the certificate of the server's CA, and use a host name that its certificate has."
+        : 'Start Redis, or correct the address and the password in session.redis.url.',
+    });
   }
 
   private constructor(
     private readonly redis: Redis,
     private readonly address: RedisAddress,
+    private readonly credentials: RedisCredentials,
     private readonly logger: Logger,
   ) {
     this.client = this.newClient();
@@ -51,12 +69,6 @@ export class RedisConnection {
     try {
       // Connecting alone shows neither that a password is missing nor that scripts are forbidden.
       await Promise.race([timedOut, this.client.connect().then(() => this.send(['EVAL', 'return 1', '0']))]);
-    } catch (error) {
-      this.close();
-      throw new HaricotError('REDIS_UNAVAILABLE', `the session store cannot use ${this.name}`, {
-        details: [['Reason', this.describe(error)]],
-        action: 'Start Redis, or correct the address and the password in session.redis.url.',
-      });
     } finally {
       clearTimeout(timer);
     }
@@ -65,26 +77,25 @@ export class RedisConnection {
   }
 
   private newClient(): Client {
-    const { host, port, tls, database, username, password } = this.address;
+    const { host, port, tls, database } = this.address;
     const reconnectStrategy = (tries: number): number | false =>
       this.state !== 'starting' && Math.min(50 * tries, 500) + Math.random() * 50;
     const socket = { host, port, reconnectStrategy };
     return this.redis
       .createClient({
-        socket: tls ? { ...socket, tls, servername: /^[\d.]+$|:/.test(host) ? undefined : host } : socket,
+        socket: tls ? { ...tls, ...socket, tls: true } : socket,
         database,
-        username,
-        password,
+        ...this.credentials,
         RESP: 2,
         disableOfflineQueue: true,
         // By default each command gets a deadline of its own. `session.store-timeout` does that job.
         commandOptions: { timeout: 0 },
       })
-      .on('error', (error) => this.lost(this.describe(error)))
+      .on('error', (error) => this.lost(describe(error)))
       .on('ready', () => {
         if (this.state !== 'down') return;
         this.state = 'up';
-        this.logger.info(`${this.name} is back`);
+        this.logger.info(`${nameOf(this.address)} is back`);
       });
   }
 
@@ -112,20 +123,20 @@ export class RedisConnection {
   private lost(reason: string): void {
     if (this.state !== 'up') return;
     this.state = 'down';
-    this.logger.warn(`Lost ${this.name}: ${reason}. Requests with a session get 503 until it is back.`);
-  }
-
-  private get name(): string {
-    return `Redis at ${this.address.host}:${this.address.port}`;
+    this.logger.warn(`Lost ${nameOf(this.address)}: ${reason}. Requests with a session get 503 until it is back.`);
   }
 
   private readonly rethrow = (error: unknown): never => {
-    throw new Error(this.describe(error));
+    throw new Error(describe(error));
   };
+}
 
-  /** Redis quotes the arguments of a command that it does not know, even those of AUTH. */
-  private describe(error: unknown): string {
-    const { message, code, name } = error as NodeJS.ErrnoException;
-    return message.replace(/,? with args.*/s, '') || (code ?? name);
-  }
+function nameOf({ host, port }: RedisAddress): string {
+  return `Redis at ${host}:${port}`;
+}
+
+/** Redis quotes the arguments of a command that it does not know, even those of AUTH. */
+function describe(error: unknown): string {
+  const { message, code, name } = error as NodeJS.ErrnoException;
+  return message.replace(/,? with args.*/s, '') || (code ?? name);
 }

@@ -1,0 +1,35 @@
+import { readFileSync } from 'node:fs';
+import { isIP } from 'node:net';
+import { resolve } from 'node:path';
+import type { ConnectionOptions } from 'node:tls';
+import { HaricotError } from 'haricot';
+import type { RedisSslProperties } from '../../session-properties.js';
+
+/** The options of a TLS connection to Redis. */
+export function redisTlsOptions(host: string, { ca, verify }: RedisSslProperties, cwd: string): ConnectionOptions {
+  // Anyone can get a certificate from a public CA, so without a CA of the app's own the host name is verified too.
+  const skipsHost = verify === 'ca' && Boolean(ca);
+  return {
+    servername: isIP(host) ? undefined : host,
+    ca: ca ? readCertificates(ca, cwd) : undefined,
+    ...(verify === 'none' && { rejectUnauthorized: false }),
+    ...(skipsHost && { checkServerIdentity: () => undefined }),
+  };
+}
+
+function readCertificates(textOrPath: string, cwd: string): string {
+  const isText = textOrPath.includes('-----BEGIN');
+  const path = resolve(cwd, textOrPath.replace(/^file:/, ''));
+  let cause;
+  try {
+    const pem = isText ? textOrPath : readFileSync(path, 'utf8');
+    if (pem.includes('CERTIFICATE-----')) return pem;
+  } catch (error) {
+    cause = error;
+  }
+  throw new HaricotError('INVALID_PROPERTY', 'session.redis.ssl.ca does not lead to a PEM certificate', {
+    details: isText ? [] : [['File', path]],
+    action: "Give the path of the CA's PEM file, or its content.",
+    cause,
+  });
+}
