@@ -7,7 +7,7 @@ export const COMMON_OPTIONS: Readonly<Record<string, VerbOption>> = {
 };
 
 const ABOUT_ENTRY = [
-  'ENTRY is the file that calls run() or secure(): JavaScript, or TypeScript where tsx is installed.',
+  'ENTRY is the file that calls run() or secure(): JavaScript, or TypeScript that tsx or Node can run.',
   'Its beans are created, and no server starts. What follows -- goes to the app: -- --profiles.active=dev',
 ];
 

@@ -5,10 +5,14 @@ import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { HaricotError, type ApplicationContext } from 'haricot';
 import { captureRun, inspect, type CapturedRun, type Inspection } from 'haricot/explain';
-import { findTsx, isTypeScript } from './typescript.js';
+import { findTsx, isTypeScript, nodeCanRun } from './typescript.js';
 
 /** How long an imported entry file with pending work may take to call `run`. */
 const ENTRY_TIMEOUT_MILLIS = 10_000;
+
+const NEEDS_TSX =
+  'Node only strips types. For decorators, enums, or imports that do not name the .ts file, run ' +
+  '`npm install --save-dev tsx`. Otherwise fix the error below.';
 
 /** What an entry file passed to `run`. The command closes every context created from it. */
 export class LoadedApp {
@@ -68,7 +72,8 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
       action: 'Give the file that calls run() or secure(), such as src/app.ts or dist/app.js.',
     });
   }
-  if (isTypeScript(entry) && !findTsx(entry)) {
+  const lacksTsx = isTypeScript(entry) && !findTsx(entry);
+  if (lacksTsx && !nodeCanRun(entry)) {
     throw new HaricotError('MISSING_PACKAGE', `${entry} is TypeScript, and the package "tsx" is not installed`, {
       action: 'Run `npm install --save-dev tsx`, or give the compiled JavaScript file.',
     });
@@ -79,7 +84,8 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
   const importEntry = async (): Promise<void> => {
     await import(pathToFileURL(path).href).catch((cause: unknown) => {
       if (cause instanceof HaricotError) throw cause;
-      const action = 'Fix the error below. It is thrown by the code of that file.';
+      const action =
+        lacksTsx && isBeyondNode(cause) ? NEEDS_TSX : 'Fix the error below. It is thrown by the code of that file.';
       throw new HaricotError('INVALID_ENTRY', `${entry} could not be loaded`, { action, cause });
     });
     await setTimeout(ENTRY_TIMEOUT_MILLIS, undefined, { ref: false });
@@ -92,4 +98,10 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
     });
   });
   return new LoadedApp(entry, captured, finished);
+}
+
+/** Whether an import failed in a way that a compiler for TypeScript may avoid. */
+function isBeyondNode(error: unknown): boolean {
+  const { code = '' } = (error ?? {}) as NodeJS.ErrnoException;
+  return error instanceof SyntaxError || /^ERR_(MODULE_NOT_FOUND|UNSUPPORTED_)/.test(code);
 }

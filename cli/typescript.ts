@@ -6,6 +6,11 @@ export function isTypeScript(file: string): boolean {
   return /\.([cm]?ts|tsx)$/.test(file);
 }
 
+/** Whether this Node strips the types of such a file by itself. */
+export function nodeCanRun(file: string): boolean {
+  return Boolean((process.features as { typescript?: unknown }).typescript) && !file.endsWith('.tsx');
+}
+
 /** The app's own tsx, if it has one. */
 export function findTsx(entry: string): string | undefined {
   try {

@@ -33,8 +33,8 @@ describe('the haricot command', function () {
     expect(JSON.parse(output!).failure.code).to.equal('INVALID_ENTRY');
   });
 
-  it('asks for tsx where the app has none', async () => {
-    const { stderr, code } = await bare.haricot('explain', bare.write('app.ts', ''));
+  it('asks for tsx where the app has none, and Node cannot run the file', async () => {
+    const { stderr, code } = await bare.haricot('explain', bare.write('app.tsx', ''));
     expect(stderr).to.include('npm install --save-dev tsx');
     expect(code).to.equal(2);
   });

@@ -134,6 +134,15 @@ for (const [origin, publish] of Object.entries({ 'a tarball': tarball, 'a git UR
       expect(command.log).to.include('npm install --save-dev tsx');
     });
 
+    it('runs TypeScript without tsx where Node can, and asks for tsx elsewhere', async () => {
+      writeFileSync(
+        join(cwd, 'typed.mts'),
+        "import { run } from 'haricot'; const none: never[] = []; await run(none);",
+      );
+      const command = node(['node_modules/haricot/dist/cli/main.js', 'explain', 'typed.mts'], { cwd });
+      expect((await command.ended).code, command.log).to.equal(process.features.typescript ? 0 : 2);
+    });
+
     for (const [decorators, flags] of Object.entries(DECORATORS)) {
       it(`compiles the first program under strict with ${decorators} decorators, and runs it with and without its users`, async () => {
         const options = ['--strict', '--target', 'es2022', '--module', 'nodenext', '--outDir', decorators, ...flags];
