@@ -21,7 +21,7 @@ export async function importOptional<M>(name: string, { neededBy, load }: Import
     if (!isMissing(name, cause)) throw cause;
     throw new HaricotError('MISSING_PACKAGE', `the package "${name}" is not installed`, {
       details: neededBy ? [['Needed by', neededBy]] : [],
-      action: `Run \`npm install ${name}\`.`,
+      action: `Run \`npm install ${name}\`. A bundle does not include it: install it beside the bundle.`,
       cause,
     });
   }

@@ -1,0 +1,33 @@
+import { execFile } from 'node:child_process';
+import { promisify } from 'node:util';
+import { expect } from 'chai';
+import { root } from '../../scripts/set-up.js';
+
+const SUITES = {
+  'jose 5.0.0': ['test/security/jwt'],
+  'ldapts 9': ['test/security/ldap/search-filter.test.ts', 'test/security/ldap/start-tls.test.ts'],
+  'redis 5.0.0': ['test/session/redis-security.test.ts', 'test/session/store-contract.test.ts', '--grep=/redis/i'],
+};
+
+const withOtherPeers = (...args: string[]) =>
+  promisify(execFile)(process.execPath, ['--import', './test/support/other-peers.js', ...args], { cwd: root });
+
+describe('the other end of a peer range', function () {
+  this.timeout(120_000);
+
+  it('is what Haricot loads in these tests', async () => {
+    const script = `import { importOptional } from './src/packages/import-optional.ts';
+      console.log((await importOptional('jose')) === (await import('jose-oldest')));`;
+    const { stdout } = await withOtherPeers('--import', './test/register.js', '--input-type=module', '-e', script);
+    expect(stdout).to.include('true');
+  });
+
+  for (const [peer, suites] of Object.entries(SUITES)) {
+    it(`works for ${peer}`, async () => {
+      const mocha = withOtherPeers('node_modules/mocha/bin/mocha.js', '--reporter=dot', ...suites);
+      const { stdout, code } = await mocha.catch((error) => error);
+      expect(code, stdout).to.equal(undefined);
+      expect(stdout).to.match(/[1-9]\d* (passing|pending)/);
+    });
+  }
+});
