@@ -68,7 +68,7 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd
     verify: schemas.length > 0 ? (dataSource) => verifySearchPath(dataSource, schemas) : undefined,
     config: {
       client: driver,
-      connection: { ...address, ...options, ssl } as object,
+      connection: { ...address, ...options, ssl },
       acquireConnectionTimeout: connectMillis,
       pool: { min: 0, max: properties.maximumPoolSize, createTimeoutMillis: connectMillis, afterCreate },
     },
