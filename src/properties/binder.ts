@@ -3,7 +3,8 @@ import { classOf } from '../annotations/bean-type.js';
 import { HaricotError } from '../errors/haricot-error.js';
 import { Duration } from './duration.js';
 import type { Environment, Query } from './environment.js';
-import { childName, type PropertyValue } from './property-source.js';
+import { childName } from './property-names.js';
+import type { PropertyValue } from './property-source.js';
 import { convert, invalidProperty, isScalarType } from './property-type.js';
 import type { GroupType, PropertyOptions, PropertyType, ScalarType } from './property-type.js';
 
@@ -52,26 +53,27 @@ export class Binder {
   private map(initial: unknown, query: Query, type: ScalarType | GroupType, options: PropertyOptions): object {
     const entries = new Map<string, unknown>(initial instanceof Map ? initial : Object.entries(initial ?? {}));
     const spellings = new Map([...entries.keys()].map((key) => [relaxed(key), key]));
-    const winners = new Map<string, PropertyValue>();
+    const winners = new Map<string, { property: PropertyValue; forms: Set<string> }>();
     for (const { source, name } of this.environment.places(query).reverse()) {
       for (const { key: rest, property } of source.below(name)) {
-        const written = (isScalarType(type) ? rest : /^(\[.*?]|[^.[]*)/.exec(rest)![0]).replace(/^\[(.*)]$/, '$1');
+        const form = isScalarType(type) ? rest : /^(\[.*?]|[^.[]*)/.exec(rest)![0];
+        const written = form.replace(/^\[(.*)]$/, '$1');
         const key = (source.naming === 'variables' && spellings.get(relaxed(written))) || written;
         spellings.set(relaxed(key), key);
-        winners.set(key, property);
+        winners.set(key, { property, forms: (winners.get(key)?.forms ?? new Set<string>()).add(form) });
         if (isScalarType(type)) this.environment.usage.used.add(property);
       }
     }
-    for (const [key, property] of winners) {
+    for (const [key, { property, forms }] of winners) {
       if (isScalarType(type)) entries.set(key, convert(this.environment.expand(property), type, options));
-      else entries.set(key, this.bind(entries.get(key) ?? new type(), childOf(query, key)));
+      else entries.set(key, this.bind(entries.get(key) ?? new type(), childOf(query, ...forms)));
     }
     return initial instanceof Map ? entries : Object.fromEntries(entries);
   }
 }
 
-function childOf({ names, source }: Query, key: string): Query {
-  return { names: names.map((name) => childName(name, key)), source };
+function childOf({ names, source }: Query, ...keys: string[]): Query {
+  return { names: names.flatMap((name) => keys.map((key) => childName(name, key))), source };
 }
 
 function relaxed(key: string): string {

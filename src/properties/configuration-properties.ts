@@ -3,7 +3,7 @@ import { annotation, type ClassAnnotation, type FieldAnnotation } from '../annot
 import type { Class } from '../annotations/bean-type.js';
 import { computed, type Dependency } from '../annotations/dependency.js';
 import { Binder } from './binder.js';
-import { childName } from './property-source.js';
+import { childName } from './property-names.js';
 import type { GroupType, PropertyOptions } from './property-type.js';
 
 /** The options of `@ConfigurationProperties`. */

@@ -1,6 +1,8 @@
 import { resolve } from 'node:path';
-import { expandPlaceholders } from './placeholders.js';
-import { isVariableName, type PropertySource, type PropertyValue } from './property-source.js';
+import { builtInProperty } from './built-in-properties.js';
+import { expandPlaceholders, placeholderNames } from './placeholders.js';
+import { hasSpringPrefix, isVariableName, twinOf } from './property-names.js';
+import type { PropertySource, PropertyValue } from './property-source.js';
 import { invalidProperty } from './property-type.js';
 
 /** Records which properties the app has read, so that unused ones can be reported. */
@@ -20,6 +22,8 @@ export class PropertyUsage {
 export interface Query {
   readonly names: readonly string[];
   readonly source?: PropertySource;
+  /** Leaves out the `spring.` twins: `CONFIG_NAME` is not `spring.config.name`. */
+  readonly exact?: boolean;
 }
 
 /** The app's properties, from all their sources. Names are relaxed: `remember-me.key` is also `REMEMBER_ME_KEY`. */
@@ -53,7 +57,7 @@ export class Environment {
 
   /** A property together with its origin. */
   find(name: string): PropertyValue | undefined {
-    return this.search({ names: [name] });
+    return this.search({ names: [name] }) ?? builtInProperty(name, this.cwd);
   }
 
   /** A list, written `a,b` or as `name[0]`, `name[1]`. It comes whole from one source, and is never merged. */
@@ -77,8 +81,11 @@ export class Environment {
   }
 
   /** @internal Every source and name to look up, in order of precedence. */
-  places({ names, source }: Query): { source: PropertySource; name: string }[] {
-    return (source ? [source] : this.#sources).flatMap((source) => names.map((name) => ({ source, name })));
+  places({ names, source, exact }: Query): { source: PropertySource; name: string }[] {
+    const twins = exact ? [] : names.flatMap((name) => twinOf(name) ?? []);
+    return [names, twins].flatMap((group) =>
+      (source ? [source] : this.#sources).flatMap((source) => group.map((name) => ({ source, name }))),
+    );
   }
 
   /** @internal */
@@ -89,9 +96,9 @@ export class Environment {
 
   /** @internal The property in each source that has it, unexpanded. All of them count as used from now on. */
   matches(query: Query): PropertyValue[] {
-    const found = this.places(query).flatMap(({ source, name }) => source.get(name) ?? []);
+    const found = this.places(query).flatMap(({ source, name }) => source.getAll(name));
     for (const property of found) this.#usage.used.add(property);
-    return found;
+    return query.names.some(isVariableName) ? found : found.filter((each) => !feedsTwin(each, found));
   }
 
   /** @internal */
@@ -107,13 +114,18 @@ export class Environment {
 
   /** @internal The list in each source that has it: as one text, or as the names of its items. */
   lists(query: Query): { source: PropertySource; whole?: PropertyValue; items: string[] }[] {
+    const matches = this.matches(query);
     const lists = this.places(query)
-      .map(({ source, name }) => ({ source, name, whole: source.get(name), items: source.itemNames(name) }))
+      .map(({ source, name }) => ({
+        source,
+        name,
+        whole: source.getAll(name).find((each) => matches.includes(each)),
+        items: source.itemNames(name),
+      }))
       .filter(({ whole, items }) => whole || items.length > 0);
     for (const { source, name } of lists.slice(1)) {
       for (const { property } of source.below(name)) this.#usage.used.add(property);
     }
-    this.matches(query);
     return lists;
   }
 
@@ -123,13 +135,22 @@ export class Environment {
    */
   expand(property: PropertyValue, isCode = false): PropertyValue {
     const value = expandPlaceholders(property, (name, holder) => {
-      const found = this.matches({ names: [name] });
-      if (!isVariableName(name) || (isCode && holder === property)) return found[0];
+      // In `dbUrl: ${db_url:none}`, another spelling of the holder's name does not mean the holder.
+      const found = this.matches({ names: [name] }).filter((each) => each.name !== holder.name || name === holder.name);
+      if (!isVariableName(name) || (isCode && holder === property)) return found[0] ?? builtInProperty(name, this.cwd);
       // In `db.url: ${DB_URL}`, the placeholder means the environment variable, not the property itself.
       return found.find((each) => isVariableName(each.name));
     });
     return { ...property, value };
   }
+}
+
+/** In `spring.session.timeout: ${SESSION_TIMEOUT}m`, the variable is a part of the value, and does not override it. */
+function feedsTwin({ name }: PropertyValue, spellings: readonly PropertyValue[]): boolean {
+  if (!isVariableName(name)) return false;
+  return spellings.some(
+    (other) => hasSpringPrefix(other.name) !== hasSpringPrefix(name) && placeholderNames(other.value).includes(name),
+  );
 }
 
 /** The items of `a, b`. */

@@ -2,10 +2,19 @@ import { statSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { HaricotError } from '../errors/haricot-error.js';
 import { Environment } from './environment.js';
-import { readDocuments, readDotenv } from './files/application-files.js';
-import { applies, assertChoosesNoProfiles, environmentOf, isConditional } from './profiles.js';
-import { commandLineSource, objectSource, variablesOf, variablesSource, type Properties } from './property-source.js';
-import { checkSpringDirectives } from './spring-directives.js';
+import { ConfigFiles } from './files/config-files.js';
+import { parseDotenv } from './files/dotenv-format.js';
+import { parseJson } from './files/json-format.js';
+import { namesIn, readText, spellingIn } from './files/read-text.js';
+import { assertNoLegacySelector, environmentOf } from './profiles.js';
+import {
+  commandLineSource,
+  objectSource,
+  PropertySource,
+  variablesOf,
+  variablesSource,
+  type Properties,
+} from './property-source.js';
 
 /** Where `run` finds properties. */
 export interface EnvironmentOptions {
@@ -23,20 +32,28 @@ export interface EnvironmentOptions {
 export async function loadEnvironment(options: EnvironmentOptions): Promise<Environment> {
   const { args = process.argv.slice(2), env = process.env, cwd = process.cwd(), properties = {} } = options;
   const directory = existingFolder(cwd);
-  const overrides = [commandLineSource(args), variablesSource(variablesOf(env)), readDotenv(directory)];
+  const commandLine = commandLineSource(args);
+  const variables = [variablesSource(variablesOf(env)), readDotenv(directory)];
   const defaults = objectSource(properties, "run's options");
-  const general = await readDocuments(directory, 'application');
-  const first = environmentOf([...overrides, ...general.filter((document) => !isConditional(document)), defaults]);
+  const overrides = [commandLine, inlineJson([commandLine, ...variables, defaults]), ...variables];
+  [...overrides, defaults].forEach(assertNoLegacySelector);
 
-  const profiles = first.effectiveProfiles.toReversed();
-  const specific = (await Promise.all(profiles.map((each) => readDocuments(directory, `application-${each}`)))).flat();
-  [...specific, ...general.filter(isConditional)].forEach(assertChoosesNoProfiles);
-  const documents = [...specific, ...general].filter((document) => applies(document, first));
-
-  const sources = [...overrides, ...documents, defaults];
-  const environment = new Environment(sources, first.activeProfiles, first.defaultProfiles, directory);
-  environment.usage.warnings = sources.flatMap(checkSpringDirectives);
+  const files = new ConfigFiles(overrides, defaults, { directory, variables: env });
+  const first = environmentOf(await files.load());
+  const environment = new Environment(await files.load(first), first.activeProfiles, first.defaultProfiles, directory);
+  environment.usage.warnings = files.warnings;
   return environment;
+}
+
+function readDotenv(directory: string): PropertySource {
+  const file = spellingIn(namesIn(directory), '.env');
+  return variablesSource(parseDotenv(readText(directory, file) ?? '', file));
+}
+
+/** The properties in `SPRING_APPLICATION_JSON`. As in Boot, a `null` there overrides nothing. */
+function inlineJson(sources: readonly PropertySource[]): PropertySource {
+  const json = sources.map((source) => source.get('spring.application.json')).find((each) => each?.value);
+  return new PropertySource(json ? parseJson(json.value, json.name, { skipNulls: true }).flat() : []);
 }
 
 function existingFolder(cwd: string | URL): string {

@@ -1,5 +1,6 @@
 import { Environment } from './environment.js';
 import { isProfileName, parseProfileExpression, PROFILE_SYNTAX } from './profile-expression.js';
+import { hasSpringPrefix } from './property-names.js';
 import type { PropertySource, PropertyValue } from './property-source.js';
 import { invalidProperty } from './property-type.js';
 
@@ -44,6 +45,14 @@ export function applies(document: PropertySource, environment: Environment): boo
       return matches(environment.effectiveProfiles);
     })
     .includes(true);
+}
+
+/** Boot dropped `spring.profiles: dev`. Ignoring it would apply the document under every profile. */
+export function assertNoLegacySelector(source: PropertySource): void {
+  const property = [...source.getAll('profiles'), ...source.getAll('profiles[0]')].find(({ name }) =>
+    hasSpringPrefix(name),
+  );
+  if (property?.value) throw invalidProperty(property, 'supported', `Select the document with spring.${ON_PROFILE}.`);
 }
 
 /**

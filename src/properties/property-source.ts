@@ -1,3 +1,4 @@
+import { canonicalName, childName, compactName, isSameName, isVariableName, keyUnder } from './property-names.js';
 import { invalidProperty } from './property-type.js';
 
 /** A property as one source gives it. */
@@ -15,60 +16,40 @@ export interface Properties {
     string | number | boolean | undefined | Properties | readonly (string | number | boolean | Properties)[];
 }
 
-/** One spelling for `spring.remember-me.key`, `rememberMe.key` and the like. `roles[0]` becomes `roles.0`. */
-function canonicalName(name: string): string {
-  return name
-    .toLowerCase()
-    .replace(/\[([^[\]]*)\]/g, '.$1')
-    .replace(/[-_]/g, '')
-    .replace(/^spring\./, '');
-}
-
-/** `REMEMBER_ME_KEY` does not distinguish dots from dashes, so variable names are compared without either. */
-export function variableName(name: string): string {
-  return canonicalName(name.replace(/^spring_/i, '')).replaceAll('.', '');
-}
-
-export function isVariableName(name: string): boolean {
-  return /^[A-Z][A-Z\d_]*$/.test(name);
-}
-
-export function childName(parent: string, key: string): string {
-  return parent === '' || key.startsWith('[') ? parent + key : `${parent}.${key}`;
-}
-
 /** The properties from one source. If a name is repeated, the last value wins. */
 export class PropertySource {
-  private readonly byName = new Map<string, PropertyValue>();
-  private byVariableName: Map<string, PropertyValue> | undefined;
-  private readonly keyOf: (name: string) => string;
+  private readonly byCompactName = new Map<string, PropertyValue[]>();
 
   constructor(
     readonly values: readonly PropertyValue[],
     readonly naming: 'properties' | 'variables' = 'properties',
   ) {
-    this.keyOf = naming === 'variables' ? variableName : canonicalName;
-    for (const value of values) this.byName.set(this.keyOf(value.name), value);
+    for (const value of values) {
+      const key = compactName(value.name);
+      if (!this.byCompactName.get(key)?.push(value)) this.byCompactName.set(key, [value]);
+    }
   }
 
   get(name: string): PropertyValue | undefined {
-    if (!isVariableName(name)) return this.byName.get(this.keyOf(name));
-    this.byVariableName ??= new Map(this.values.map((value) => [variableName(value.name), value]));
-    return this.byVariableName.get(variableName(name));
+    return this.getAll(name)[0];
+  }
+
+  /** The property in every spelling that this source has, the winner first. */
+  getAll(name: string): PropertyValue[] {
+    const candidates = this.byCompactName.get(compactName(name)) ?? [];
+    const found = candidates.filter((each) => isSameName(name, each.name, this.naming === 'variables')).reverse();
+    return isVariableName(name) ? found.sort((a, b) => Number(b.name === name) - Number(a.name === name)) : found;
   }
 
   /** The properties under a name, each with the rest of its own name: `host`, `[0].host`. */
   below(name: string): { key: string; property: PropertyValue }[] {
-    const prefix = this.keyOf(name);
-    const isVariables = this.naming === 'variables';
+    const prefix = compactName(name);
     const found = [];
-    for (const [whole, property] of this.byName) {
-      if (!whole.startsWith(isVariables ? prefix : `${prefix}.`)) continue;
-      for (const { index } of property.name.matchAll(isVariables ? /[_.]/g : /[.[]/g)) {
-        if (this.keyOf(property.name.slice(0, index)) !== prefix) continue;
-        const key = property.name.slice(index).replace(/^[_.]/, '');
-        found.push({ key: isVariables ? key.toLowerCase().replaceAll('_', '.') : key, property });
-        break;
+    for (const [whole, properties] of this.byCompactName) {
+      if (!whole.startsWith(prefix)) continue;
+      for (const property of properties) {
+        const key = keyUnder(name, property.name, this.naming === 'variables');
+        if (key !== undefined) found.push({ key, property });
       }
     }
     return found;

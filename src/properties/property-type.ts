@@ -67,7 +67,10 @@ export function convert(property: PropertyValue, type: ScalarType, options: Prop
     return Number(text);
   }
   if (type === Duration) {
-    const duration = parseDuration(text, unit) ?? fail('a duration', 'Write it as in 500ms, 30s, 15m, 12h or 7d.');
+    const length =
+      parseDuration(text.replace(/^[-+]/, ''), unit) ??
+      fail('a duration', 'Write it as in 500ms, 30s, 15m, 12h or 7d.');
+    const duration = text.startsWith('-') ? new Duration(0 - length.millis) : length;
     inRange(duration.millis, 'ms');
     return duration;
   }

@@ -24,6 +24,6 @@ export class DataSourceProperties {
   connectionTimeout = Duration.parse('5s');
 
   /** How long a server may take to respond to a query, before its connection is dropped. 0 is no limit. */
-  @Property({ unit: 's', alias: 'spring.jdbc.template.query-timeout' })
+  @Property({ unit: 's', min: 0, alias: 'spring.jdbc.template.query-timeout' })
   queryTimeout = Duration.parse('30s');
 }

@@ -62,7 +62,7 @@ export class ServerProperties {
   shutdown: 'graceful' | 'immediate' = 'graceful';
 
   /** How long a graceful shutdown waits for them. */
-  @Property({ alias: 'spring.lifecycle.timeout-per-shutdown-phase' })
+  @Property({ min: 0, alias: 'spring.lifecycle.timeout-per-shutdown-phase' })
   shutdownTimeout = Duration.parse('30s');
 
   /** @internal Hosting platforms put either a number or the path of a socket in `PORT`. */

@@ -3,7 +3,7 @@ import { invalidFile, locator } from './file-failure.js';
 import { EntryCount, flatten, MAX_DEPTH, repeatedKey, tooDeep, type TreeNode } from './property-tree.js';
 
 /** `JSON.parse` would lose the line numbers, turn `1.10` into `1.1`, and quote the file in its errors. */
-export function parseJson(text: string, file: string): PropertyValue[][] {
+export function parseJson(text: string, file: string, { skipNulls = false } = {}): PropertyValue[][] {
   const locate = locator(file, text);
   const blanks = /\s*/y;
   let offset = 0;
@@ -48,7 +48,7 @@ export function parseJson(text: string, file: string): PropertyValue[][] {
       });
       return { content: members, origin };
     }
-    if (take(/null/y)) return { content: '', origin };
+    if (take(/null/y)) return { content: skipNulls ? new Map() : '', origin };
     return { content: string() ?? take(/true|false|-?\d+(\.\d+)?(e[-+]?\d+)?/iy) ?? expected('a value'), origin };
   };
 

@@ -28,9 +28,18 @@ export function parseProperties(text: string, file: string): PropertyValue[][] {
     const trimmed = line.trimEnd();
     entry += endsInEscape(trimmed) ? line.slice(0, trimmed.length + 1) : trimmed;
     const [, name = '', value = ''] = ENTRY.exec(entry)!;
-    documents.at(-1)!.push({ name: unescaped(name, origin), value: unescaped(value, origin), origin });
+    documents.at(-1)!.push(...itemsOf({ name: unescaped(name, origin), value: unescaped(value, origin), origin }));
   }
   return documents;
+}
+
+/** `name[]=a,b` is short for `name[0]=a` and `name[1]=b`. */
+function itemsOf(property: PropertyValue): PropertyValue[] {
+  if (!property.name.endsWith('[]')) return [property];
+  const list = property.name.slice(0, -2);
+  return property.value
+    .split(',')
+    .map((item, index) => ({ ...property, name: `${list}[${index}]`, value: item.trim() }));
 }
 
 /**

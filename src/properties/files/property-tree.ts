@@ -1,5 +1,6 @@
 import type { HaricotError } from '../../errors/haricot-error.js';
-import { childName, type PropertyValue } from '../property-source.js';
+import { childName } from '../property-names.js';
+import type { PropertyValue } from '../property-source.js';
 import { invalidFile } from './file-failure.js';
 
 /** A node of parsed YAML or JSON. Scalars stay text, as typed. Through an alias, a node has several parents. */

@@ -1,8 +1,9 @@
+import { isUtf8 } from 'node:buffer';
 import { readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { resolve } from 'node:path';
 import { invalidFile, locator } from './file-failure.js';
 
-const MAX_BYTES = 1024 * 1024;
+export const MAX_BYTES = 1024 * 1024;
 
 /** Lists a folder. A missing or unreadable folder counts as empty. */
 export function namesIn(folder: string): string[] {
@@ -19,8 +20,8 @@ export function spellingIn(names: readonly string[], name: string): string {
 }
 
 /** A file's text with `\n` for every line ending, or `undefined` if there is no such file. */
-export function readText(directory: string, file: string): string | undefined {
-  const path = join(directory, file);
+export function readText(directory: string, file: string, mayBeLatin1 = false): string | undefined {
+  const path = resolve(directory, file);
   const stats = attempt(file, () => statSync(path));
   // Python's virtual environments are often in a folder named .env.
   if (!stats || (file.toLowerCase() === '.env' && stats.isDirectory())) return undefined;
@@ -29,10 +30,11 @@ export function readText(directory: string, file: string): string | undefined {
     throw invalidFile(file, 'is larger than 1 MB', 'Move bulk data to a file of its own, and give its path here.');
   }
   const bytes = attempt(file, () => readFileSync(path));
-  return bytes && decode(bytes, file);
+  return bytes && decode(bytes, file, mayBeLatin1);
 }
 
-function attempt<T>(file: string, access: () => T): T | undefined {
+/** Accesses a file. Returns `undefined` if it is missing, and throws if it cannot be read. */
+export function attempt<T>(file: string, access: () => T): T | undefined {
   try {
     return access();
   } catch (error) {
@@ -42,14 +44,16 @@ function attempt<T>(file: string, access: () => T): T | undefined {
   }
 }
 
-/** A code page is never guessed: a wrong guess would silently change a password. */
-function decode(bytes: Buffer, file: string): string {
-  const text = new TextDecoder(encodingOf(bytes))
-    .decode(bytes)
+/** Latin-1 is Java's encoding for `.properties`. Elsewhere it would be a guess, which could silently change a password. */
+function decode(bytes: Buffer, file: string, mayBeLatin1: boolean): string {
+  const encoding = encodingOf(bytes);
+  const isValid = encoding === 'utf-8' && isUtf8(bytes);
+  const isLatin1 = mayBeLatin1 && encoding === 'utf-8' && !isValid && bytes.toString('hex', 0, 3) !== 'efbbbf';
+  const text = (isLatin1 ? bytes.toString('latin1') : new TextDecoder(encoding).decode(bytes))
     .replace(/\r\r?\n|\r/g, '\n')
     // Concatenated files keep their byte-order marks.
     .replace(/^\ufeff+/gm, '');
-  const damaged = text.search(/[\0\ufffd]/);
+  const damaged = text.search(isValid ? /\0/ : /[\0\ufffd]/);
   if (damaged < 0) return text;
   throw invalidFile(
     locator(file, text)(damaged),

@@ -9,11 +9,7 @@ export class UserProperties {
 }
 
 /** The properties under `security`. */
-@ConfigurationProperties('security', {
-  unsupported: {
-    oauth2: "Of OAuth 2, only the properties of JwtStarter from 'haricot/security/jwt' are read, once it is added.",
-  },
-})
+@ConfigurationProperties('security')
 export class SecurityProperties {
   user = new UserProperties();
   /** Whether a security warning at start-up stops the app. */

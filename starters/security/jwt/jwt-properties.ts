@@ -16,8 +16,8 @@ export class JwtProperties {
   authoritiesClaimName?: string = undefined;
   authoritiesClaimDelimiter?: string = undefined;
   authorityPrefix?: string = undefined;
-  @Property({ unit: 's' }) clockSkew = Duration.parse('60s');
-  @Property({ unit: 's' }) timeout = Duration.parse('5s');
-  @Property({ unit: 's' }) coolDown = Duration.parse('10s');
-  @Property({ unit: 's' }) cacheTime = Duration.parse('5m');
+  @Property({ unit: 's', min: 0 }) clockSkew = Duration.parse('60s');
+  @Property({ unit: 's', min: 0 }) timeout = Duration.parse('5s');
+  @Property({ unit: 's', min: 0 }) coolDown = Duration.parse('10s');
+  @Property({ unit: 's', min: 0 }) cacheTime = Duration.parse('5m');
 }

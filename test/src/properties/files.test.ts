@@ -32,8 +32,13 @@ describe('property files', () => {
       }
     });
 
-    it(`rejects ${file} in Latin-1, or over 1 MB`, async () => {
-      expect((await failureIn({ [file]: Buffer.from(write('café'), 'latin1') })).message).to.include('Latin-1');
+    it(`reads ${file} in Latin-1 only if Java would`, async () => {
+      const files = { [file]: Buffer.from(write('café'), 'latin1') };
+      if (file.endsWith('.properties')) expect(await valueIn(files, 'app.key')).to.equal('café');
+      else expect((await failureIn(files)).message).to.include('Latin-1');
+    });
+
+    it(`rejects ${file} over 1 MB`, async () => {
       expect((await failureIn({ [file]: write('x'.repeat(1 << 20)) })).message).to.include('larger than 1 MB');
     });
 

@@ -63,7 +63,7 @@ describe('precedence and profiles', () => {
       'spring.profiles: dev',
       'spring.profiles: [dev]',
       'spring.config.import: other.yml',
-      'spring.config.activate.on-cloud-platform: kubernetes',
+      'spring.config.activate.on-cloud-platform: mainframe',
       'spring.config.activate.on-profile: a & b | c',
       'profiles.active: ../other',
       'profiles.active: a\nconfig.activate.on-profile: b',
