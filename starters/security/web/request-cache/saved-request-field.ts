@@ -1,6 +1,6 @@
 import type { Request } from 'express';
-import { exchangeOf } from '../chain/exchange.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
+import { withinApp } from '../http/responses.js';
 import { html, type HtmlValue } from '../pages/html.js';
 import { HttpSessionRequestCache, RequestCache } from './request-cache.js';
 
@@ -17,8 +17,8 @@ export function savedRequestField(req: Request): HtmlValue {
 
 /** Saves the field's value again. The client chose it, so it must be a local path, and not that of a login page. */
 export function restoreSavedRequest(req: Request, url: string, isLoginUrl: (url: string) => boolean): void {
-  const { contextPath } = exchangeOf(req);
-  const inApp = url.startsWith(`${contextPath}/`) ? url.slice(contextPath.length) : url;
+  const root = withinApp(req, '/');
+  const inApp = url.startsWith(root) ? url.slice(root.length - 1) : url;
   if (LOCAL_PATH.test(url) && !isLoginUrl(inApp)) sessionCacheOf(req)?.saveUrl(req, url);
 }
 

@@ -64,6 +64,19 @@ describe('an expired form', () => {
       }
     }));
 
+  it('returns to a page under a context path, but not to the login page there', () =>
+    visit(app().withProperties({ 'server.servlet.context-path': '/shop' }), async ({ browser }) => {
+      for (const [_continue, expected] of [
+        ['/shop/cart', '/shop/cart'],
+        ['/shop/login?x', '/shop/'],
+      ]) {
+        const bob = browser();
+        const { location } = await bob.post('/shop/login', { ...PAGE, form: { _continue } });
+        expect(location).to.equal('/shop/login?form-expired');
+        expect((await bob.login('bob', 'bob-pw', '/shop/login')).location).to.equal(expected);
+      }
+    }));
+
   it('keeps the name as text, in a stateless chain too', () =>
     visit(
       app((http) => http.sessionManagement((sessions) => sessions.sessionCreationPolicy('stateless'))),
