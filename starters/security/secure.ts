@@ -16,6 +16,8 @@ import {
 } from 'haricot';
 import { ErrorHandler, Middleware, Routes } from 'haricot/web';
 import { FilterChainProxy } from './web/chain/filter-chain-proxy.js';
+import { passingRejections } from './web/chain/express-versions.js';
+import { guardHandlers } from './web/chain/guard-handlers.js';
 import { mountable } from './web/mount/mountable.js';
 import { SecurityMiddleware } from './web/mount/security-middleware.js';
 import { servedAppFinder } from './web/mount/served-app.js';
@@ -39,7 +41,10 @@ class MountedSecurityConfiguration {
     errorHandlers: readonly ErrorHandler[],
     logger: Logger,
   ): SecurityMiddleware {
-    const beans = Router().use(refuseOnceClosed(context), ...middleware, ...routes, ...errorHandlers);
+    const handlers = [refuseOnceClosed(context), ...middleware, ...routes, ...errorHandlers];
+    const beans = Router().use(...handlers.map(passingRejections));
+    // The app may run on another copy of Express than this router.
+    guardHandlers(beans);
     const security = mountable(beans, logger);
     const findApp = servedAppFinder(security);
     return Object.assign(security, {

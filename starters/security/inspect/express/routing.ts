@@ -2,9 +2,11 @@ import type { Application, RequestHandler } from 'express';
 import { HaricotError, type ApplicationContext } from 'haricot';
 import { ExpressApplication, Routes } from 'haricot/web';
 import { withoutQuery } from '../../web/chain/exchange.js';
+import { isPathless, stackOf } from '../../web/chain/express-versions.js';
 import { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { SecurityMiddleware } from '../../web/mount/security-middleware.js';
 import { hiddenSecurity } from '../../web/mount/host-layers.js';
+import { mountPaths, routePaths, type CompiledPath } from './express-4-paths.js';
 import { subAppBehind } from './sub-app.js';
 
 export type RoutePath = string | RegExp;
@@ -12,7 +14,7 @@ export type RoutePath = string | RegExp;
 /** What is read here of an entry in an Express router's stack. */
 export interface Layer {
   readonly name: string;
-  readonly handle: RequestHandler & { stack?: Layer[]; router?: { stack?: Layer[] } };
+  readonly handle: RequestHandler;
   readonly route?: { path: RoutePath | RoutePath[]; methods: Record<string, boolean> };
   readonly slash?: boolean;
   /** Kept from version 2.3 of the package `router`. */
@@ -58,7 +60,7 @@ export class Routing {
   }
 
   get stack(): Layer[] {
-    return this.app.router.stack as unknown as Layer[];
+    return stackOf<Layer>(this.app) ?? [];
   }
 
   isSecurity(layer: Layer): boolean {
@@ -68,9 +70,10 @@ export class Routing {
   /** The layers of a router or a sub-app. Nothing for any other layer. */
   within(layer: Layer): Layer[] | undefined {
     if (this.isSecurity(layer)) return this.#withinSecurity;
-    if (layer.name !== 'mounted_app') return layer.handle.stack ?? layer.handle.router?.stack;
+    if (layer.name !== 'mounted_app') return stackOf(layer.handle);
     if (!this.#subApps.has(layer)) {
-      this.#subApps.set(layer, subAppBehind(layer.handle)?.router.stack as Layer[] | undefined);
+      const app = subAppBehind(layer.handle);
+      this.#subApps.set(layer, app && stackOf(app));
     }
     return this.#subApps.get(layer);
   }
@@ -94,6 +97,19 @@ export class Routing {
       if (inner) yield* this.layersAt(path.slice(taken.length) || '/', inner, prefix + taken);
     }
   }
+}
+
+/** The paths of a route or a mount, in the syntax of Express 5. One that Express has not kept is `undefined`. */
+export function pathsOf(layer: Layer): { path: RoutePath | undefined; written?: RoutePath }[] {
+  const compiled = 'regexp' in layer ? (layer as Layer & CompiledPath) : undefined;
+  if (!layer.route) {
+    const paths = isPathless(layer) ? '/' : compiled ? mountPaths(compiled) : layer.rawPath;
+    return [paths].flat().map((path) => ({ path }));
+  }
+  return [layer.route.path].flat().flatMap((written) => {
+    const paths = compiled && typeof written === 'string' ? routePaths(written, compiled) : [written];
+    return paths.map((path) => (paths.length === 1 ? { path, written } : { path }));
+  });
 }
 
 function partTaken(layer: Layer, path: string): string | undefined {

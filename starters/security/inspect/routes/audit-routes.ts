@@ -4,13 +4,13 @@ import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import { nameOf } from '../../web/chain/filter.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { descriptionOf } from '../description-of.js';
-import { Routing } from '../express/routing.js';
+import { pathsOf, Routing } from '../express/routing.js';
 import type { InspectOptions } from '../trace/trace-types.js';
 import { accessAt } from './access-at.js';
 import type { AuditedRoute, FilterEndpoint, RouteAccess, RouteAudit } from './audit-types.js';
 import { deadRules } from './dead-rules.js';
 import * as examples from './example-paths.js';
-import { listRoutes, pathOf, type ListedRoute } from './list-routes.js';
+import { listRoutes, pathOf, shownPathOf, type ListedRoute } from './list-routes.js';
 
 const USUAL_METHODS = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE', 'OPTIONS'];
 
@@ -81,14 +81,17 @@ function waysTo(routing: Routing, route: ListedRoute, targets: readonly string[]
 }
 
 function securityMounts(routing: Routing): string[] {
-  const paths = routing.stack.filter((layer) => routing.isSecurity(layer)).flatMap(({ rawPath }) => rawPath ?? []);
+  const paths = routing.stack
+    .filter((layer) => routing.isSecurity(layer))
+    .flatMap(pathsOf)
+    .map(({ path }) => path);
   return paths.filter((path) => typeof path === 'string').map((path) => path.replace(/\/$/, ''));
 }
 
 function audit(routing: Routing, route: ListedRoute, ways: readonly Way[]): AuditedRoute[] {
   const { kind, parts, methods } = route;
-  const path = pathOf(route);
-  const varies = examples.hasParameters(path) || parts.some((part) => part instanceof RegExp);
+  const path = shownPathOf(route);
+  const varies = examples.hasParameters(pathOf(route)) || parts.some((part) => part instanceof RegExp);
   const audited = (methods ?? USUAL_METHODS).map((method): AuditedRoute => {
     const access = distinct(ways.flatMap((way) => accessBy(routing, way, method, varies)));
     // Middleware may be a body parser as well as a handler, so its gaps are shown but fail no check.

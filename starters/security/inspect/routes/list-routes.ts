@@ -1,5 +1,6 @@
 import { METHODS } from 'node:http';
-import type { Layer, RoutePath, Routing } from '../express/routing.js';
+import { isPathless } from '../../web/chain/express-versions.js';
+import { pathsOf, type Layer, type RoutePath, type Routing } from '../express/routing.js';
 import type { AuditedRoute } from './audit-types.js';
 
 /** A layer that can respond to requests. */
@@ -8,6 +9,8 @@ export interface ListedRoute {
   readonly kind: AuditedRoute['kind'];
   /** Its mounts' paths and then its own. One that Express has not kept is `undefined`. */
   readonly parts: readonly (RoutePath | undefined)[];
+  /** A route's own path as the app wrote it, which may be in the syntax of Express 4. */
+  readonly written?: RoutePath;
   /** Nothing for all methods. */
   readonly methods: readonly string[] | undefined;
 }
@@ -16,7 +19,7 @@ export interface ListedRoute {
 export function listRoutes(routing: Routing, handlers: ReadonlySet<unknown>): ListedRoute[] {
   return listLayers(routing).filter(
     ({ kind, layer }) =>
-      kind !== 'middleware' || (!routing.isSecurity(layer) && (!layer.slash || handlers.has(layer.handle))),
+      kind !== 'middleware' || (!routing.isSecurity(layer) && (!isPathless(layer) || handlers.has(layer.handle))),
   );
 }
 
@@ -24,9 +27,9 @@ export function listRoutes(routing: Routing, handlers: ReadonlySet<unknown>): Li
 export function listLayers(routing: Routing): ListedRoute[] {
   const list = (stack: readonly Layer[], mounts: ListedRoute['parts'], open: readonly unknown[]): ListedRoute[] =>
     stack.flatMap((layer) =>
-      [layer.route?.path ?? (layer.slash ? '/' : layer.rawPath)].flat().flatMap((path): ListedRoute[] => {
+      pathsOf(layer).flatMap(({ path, written }): ListedRoute[] => {
         const parts = [...mounts, path];
-        if (layer.route) return [{ layer, kind: 'route', parts, methods: methodsOf(layer.route.methods) }];
+        if (layer.route) return [{ layer, kind: 'route', parts, written, methods: methodsOf(layer.route.methods) }];
         const inner = routing.within(layer);
         const middleware: ListedRoute = { layer, kind: 'middleware', parts, methods: undefined };
         if (routing.isSecurity(layer)) return [middleware, ...list(inner ?? [], parts, open)];
@@ -42,6 +45,11 @@ export function listLayers(routing: Routing): ListedRoute[] {
 function methodsOf(methods: Record<string, boolean>): string[] | undefined {
   const names = Object.keys(methods);
   return methods._all || names.length >= METHODS.length ? undefined : names.map((name) => name.toUpperCase());
+}
+
+/** The path by which the app's author knows it. */
+export function shownPathOf(route: ListedRoute): string {
+  return pathOf(route.written === undefined ? route : { ...route, parts: route.parts.with(-1, route.written) });
 }
 
 export function pathOf({ parts, kind }: ListedRoute): string {

@@ -1,10 +1,11 @@
 import type { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
+import { isPathless } from '../../web/chain/express-versions.js';
 import { foldCase } from '../../web/matchers/respelled-text.js';
 import { descriptionOf, parseEndpoint } from '../description-of.js';
 import type { Routing } from '../express/routing.js';
 import { examplesOfExpression, hasParameters, PARAMETER, withAndWithoutGroups } from '../routes/example-paths.js';
-import { listLayers, pathOf, type ListedRoute } from '../routes/list-routes.js';
+import { listLayers, pathOf, shownPathOf, type ListedRoute } from '../routes/list-routes.js';
 
 /** The paths that one route, mount or filter serves, relative to the prefix of security. */
 export interface ServedPath {
@@ -57,7 +58,8 @@ export function servedPaths(routing: Routing): ServedPath[] | undefined {
 
 /** Middleware does not say whether it responds. Its parameters and its place among the routes are the evidence. */
 function kindOfMiddleware({ layer }: ListedRoute, precedesRoutes: () => boolean): ServedPath['kind'] | undefined {
-  const { handle, slash, name } = layer;
+  const { handle, name } = layer;
+  const slash = isPathless(layer);
   if (name === 'securityPrefix' || (slash && isNotFoundHandler(handle))) return undefined;
   // Without `next`, it has to respond. A wrapper that takes `...args` has a length of zero.
   if (handle.length === 2) return 'route';
@@ -73,7 +75,7 @@ function isNotFoundHandler(handle: object): boolean {
 }
 
 export function nameOf(route: ListedRoute): string {
-  const path = pathOf(route);
+  const path = shownPathOf(route);
   if (route.kind === 'route') return `${route.methods?.join('|') ?? 'ALL'} ${path}`;
   return `${route.kind === 'static' ? 'the static files' : 'the handler'} at ${path}`;
 }

@@ -21,7 +21,7 @@ export function peekBody(req: Request, limit: number): Promise<PeekedBody> {
         chunks.push(req.read() as Buffer);
         size += chunks.at(-1)!.length;
       }
-      if (!req.complete && size <= limit) return false;
+      if (!hasArrived(req, size) && size <= limit) return false;
       stopListening();
       const bytes = Buffer.concat(chunks);
       // In the same tick as the last read, or the stream would end.
@@ -37,4 +37,9 @@ export function peekBody(req: Request, limit: number): Promise<PeekedBody> {
     req.read(0);
     req.on('readable', read).on('close', abandon);
   });
+}
+
+/** A serverless adapter marks a request as complete from the start, and delivers its body only once that is read. */
+function hasArrived(req: Request, size: number): boolean {
+  return req.complete && (size > 0 || !(Number(req.headers['content-length']) > 0));
 }

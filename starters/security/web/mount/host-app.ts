@@ -1,5 +1,6 @@
 import type { Server } from 'node:http';
 import type { Application, RequestHandler } from 'express';
+import { isPathless } from '../chain/express-versions.js';
 import { translateRouteErrors } from '../exceptions/translate-route-errors.js';
 import {
   describeServing,
@@ -40,7 +41,7 @@ export class HostApp {
     const wrapper = layers.at(-1)!;
     this.wrappers.add(wrapper);
     hiddenSecurity.set(wrapper, this.security);
-    if (!wrapper.slash) this.app.use(refuseDetours(wrapper));
+    if (!isPathless(wrapper)) this.app.use(refuseDetours(wrapper));
   }
 
   /** Only when a request comes is the app known to be complete. */

@@ -1,12 +1,11 @@
 import type { Application, RequestHandler } from 'express';
+import { isPathless, stackOf } from '../chain/express-versions.js';
 
 /** What is read here of an entry in an Express router's stack. */
 export interface Layer {
   readonly name: string;
   readonly handle: RequestHandler & { stack?: Layer[] };
   readonly route?: { path: unknown };
-  /** Whether it was mounted without a path. */
-  readonly slash?: boolean;
   /** Truthy if the path lies within the one that it was mounted at. */
   match(path: string): unknown;
 }
@@ -24,7 +23,7 @@ export interface Surroundings {
 export const hiddenSecurity: WeakMap<object, RequestHandler> = new WeakMap();
 
 export function layersOf(app: Application): Layer[] {
-  return app.router.stack as unknown as Layer[];
+  return stackOf<Layer>(app) ?? [];
 }
 
 /** Finds nothing where the app calls security from a function of its own. */
@@ -38,7 +37,7 @@ export function surroundings(stack: readonly Layer[], isSecurity: (layer: Layer)
     return {
       before: [...stack.slice(0, index), ...inner.before],
       after: [...inner.after, ...flatten(later)],
-      ahead: [...inner.ahead, ...later.filter(({ slash }) => slash)],
+      ahead: [...inner.ahead, ...later.filter(isPathless)],
     };
   }
   return undefined;
@@ -59,7 +58,7 @@ export function describeServing(layers: readonly Layer[], prefix: string): strin
 }
 
 function isOutside(path: unknown, prefix: string): boolean {
-  const isLiteral = typeof path === 'string' && !/[:*{]/.test(path + prefix);
+  const isLiteral = typeof path === 'string' && !/[:*{?+([]/.test(path + prefix);
   return isLiteral && !`${path}/`.toLowerCase().startsWith(prefix.toLowerCase().replace(/\/?$/, '/'));
 }
 

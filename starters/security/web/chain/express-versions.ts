@@ -1,0 +1,41 @@
+// The ways in which Express 4 differs from Express 5, where security has to know them.
+import type { ErrorRequestHandler, NextFunction, RequestHandler } from 'express';
+
+interface AppOrRouter<L> {
+  stack?: L[];
+  router?: { stack?: L[] };
+  _router?: { stack: L[] };
+}
+
+/** The layers that were added to an Express app or router. Nothing for any other handler. */
+export function stackOf<L>(handler: object): L[] | undefined {
+  const holder = handler as AppOrRouter<L>;
+  // Express 4 throws when `router` is read, and starts each app with two layers of its own.
+  if ('lazyrouter' in handler) return holder._router?.stack.slice(2) ?? [];
+  return holder.stack ?? holder.router?.stack;
+}
+
+/** Whether a layer was mounted without a path. */
+export function isPathless(layer: object): boolean {
+  const { slash, regexp } = layer as { slash?: boolean; regexp?: { fast_slash?: boolean } };
+  return slash ?? regexp?.fast_slash ?? false;
+}
+
+type Handler = RequestHandler | ErrorRequestHandler;
+
+/** Passes the rejection of a handler's promise to `next`, as Express 5 does. Express 4 would leave it unhandled. */
+export function passingRejections<H extends Handler>(handler: H): H {
+  // Routers and sub-apps return no promise, and are recognised by their properties.
+  if ('handle' in handler || handler.length > 4) return handler;
+  const call = (next: NextFunction, ...args: unknown[]): void => {
+    let passed: unknown;
+    const result = (handler as (...args: unknown[]) => unknown)(...args, (signal: unknown) => next((passed = signal)));
+    (result as Partial<PromiseLike<unknown>> | null | undefined)?.then?.(undefined, (error: unknown) => {
+      // A wrapper such as express-async-errors has passed it on already.
+      if (!error || error !== passed) next(error || new Error('Rejected promise'));
+    });
+  };
+  const forRequests: RequestHandler = (req, res, next) => call(next, req, res);
+  const forErrors: ErrorRequestHandler = (error, req, res, next) => call(next, error, req, res);
+  return (handler.length === 4 ? forErrors : forRequests) as H;
+}
