@@ -1,1 +1,3 @@
-export {};
+export { PassportConfigurer } from './passport-configurer.js';
+export type { PassportStrategy } from './run-strategy.js';
+export type { StrategyConfigurer } from './strategy-configurer.js';

@@ -128,6 +128,7 @@ export {
   type DaoAuthenticationProviderOptions,
 } from './core/authentication/dao-authentication-provider.js';
 export { type Jwt, JwtDecoder } from './core/authentication/jwt-authentication-token.js';
+export { PassportUserToken } from './core/authentication/passport-user-token.js';
 export { ProviderManager, type ProviderManagerOptions } from './core/authentication/provider-manager.js';
 export { RememberMeAuthenticationToken } from './core/authentication/trust.js';
 export { UsernamePasswordAuthenticationToken } from './core/authentication/username-password-authentication-token.js';

@@ -1,6 +1,7 @@
 import { Bean, Configuration, Order, SectionContributor } from 'haricot';
 import { SessionTypes } from 'haricot/session';
 import { ErrorHandler, Middleware } from 'haricot/web';
+import { PassportUserToken } from '../core/authentication/passport-user-token.js';
 import { RememberMeAuthenticationToken } from '../core/authentication/trust.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
 import { User } from '../core/users/user.js';
@@ -39,6 +40,7 @@ export class SecurityFilterConfiguration {
     return {
       'haricot.UsernamePassword': UsernamePasswordAuthenticationToken,
       'haricot.RememberMe': RememberMeAuthenticationToken,
+      'haricot.PassportUser': PassportUserToken,
       'haricot.User': User,
       'haricot.LdapUser': LdapUserDetails,
     };

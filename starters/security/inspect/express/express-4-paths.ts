@@ -18,7 +18,7 @@ export function routePaths(path: string, { regexp }: CompiledPath): (string | Re
     return choice[1]!.split('|').flatMap((word) => routePaths(path.replace(choice[0], word), { regexp, keys: [] }));
   }
   const plain = path.replace(/(:\w+)\(\.?\*\)|(?<=\/):\w+\*|\(\.?\*\)/g, '*').replace(/(:\w+)\([^()]*\)/g, '$1');
-  if (/[?+()[\]{}|^$\\]/.test(plain.replace(/(:\w+)\?/g, '$1'))) return [regexp];
+  if (/[+()[\]{}|^$\\]/.test(plain)) return [regexp];
   return [
     plain
       .replace(/^\*/, '/*')
@@ -26,15 +26,17 @@ export function routePaths(path: string, { regexp }: CompiledPath): (string | Re
         if (!slash) return '{:rest}{/*path}';
         return after ? '/*path' : '/{*path}';
       })
-      .replace(/([/.]?:\w+)\?/g, '{$1}'),
+      .replace(/([/.]?:\w+|.)\?/g, '{$1}'),
   ];
 }
 
 /** The paths of a mount, read back from its regular expression, as Express 4 keeps nothing else. */
 export function mountPaths({ regexp, keys }: CompiledPath): (string | RegExp)[] {
-  if (!regexp.source.endsWith(MOUNT_END)) return [regexp];
+  // Before Express 4.20, a list of paths is in a group.
+  const all = regexp.source.replace(/^\(\?:(\^.*)\)$/, '$1');
+  if (!all.endsWith(MOUNT_END)) return [regexp];
   let index = 0;
-  return regexp.source
+  return all
     .slice(0, -MOUNT_END.length)
     .split(`${MOUNT_END}|`)
     .map((source) => {

@@ -1,5 +1,5 @@
 // The ways in which Express 4 differs from Express 5, where security has to know them.
-import type { ErrorRequestHandler, NextFunction, RequestHandler } from 'express';
+import type { ErrorRequestHandler, NextFunction, Request, RequestHandler } from 'express';
 
 interface AppOrRouter<L> {
   stack?: L[];
@@ -19,6 +19,14 @@ export function stackOf<L>(handler: object): L[] | undefined {
 export function isPathless(layer: object): boolean {
   const { slash, regexp } = layer as { slash?: boolean; regexp?: { fast_slash?: boolean } };
   return slash ?? regexp?.fast_slash ?? false;
+}
+
+/** `req.host` as Express 5 has it. That of Express 4 drops the port, and prints a deprecation warning. */
+export function hostOf(req: Request): string | undefined {
+  if (!req.app || !('lazyrouter' in req.app)) return req.host;
+  const forwarded = req.get('X-Forwarded-Host');
+  const trusts = req.app.get('trust proxy fn') as (address: string | undefined, hop: number) => boolean;
+  return forwarded && trusts(req.socket.remoteAddress, 0) ? forwarded.split(',', 1)[0]!.trimEnd() : req.get('Host');
 }
 
 type Handler = RequestHandler | ErrorRequestHandler;

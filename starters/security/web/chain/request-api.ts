@@ -9,8 +9,8 @@ import type { UserDetails } from '../../core/users/user-details.js';
 import { webAuthenticationDetails } from '../login/authentication-details.js';
 import { checkCredentials } from '../login/check-credentials.js';
 import { LoginRoutine } from '../login/login-routine.js';
-import { LogoutRoutine } from '../logout/logout-routine.js';
 import { findExchange } from './exchange.js';
+import { callBack, logInUser, logOutUser, type Done, type PassportOptions } from './passport-calls.js';
 import { sharedObjectOf } from './security-filter-chain.js';
 
 declare global {
@@ -31,8 +31,24 @@ declare global {
       login(username: string, password: string): Promise<Authentication>;
       /** Logs in with a token, which the chain's manager checks first unless it is `authenticated` already. */
       login(authentication: Authentication): Promise<Authentication>;
+      /** Passport's form: logs in a user whom the route has verified. */
+      login(user: object, done: (error?: Error) => void): void;
+      login(user: object, options: PassportOptions, done: (error?: Error) => void): void;
+      /** Passport's other name for `login`. */
+      logIn(user: object, done: (error?: Error) => void): void;
+      logIn(user: object, options: PassportOptions, done: (error?: Error) => void): void;
       /** Runs the chain's logout handlers. The route still sends the response. */
       logout(): Promise<void>;
+      /** Passport's form. */
+      logout(done: (error?: Error) => void): void;
+      logout(options: PassportOptions, done: (error?: Error) => void): void;
+      /** Passport's other name for `logout`. */
+      logOut(done: (error?: Error) => void): void;
+      logOut(options: PassportOptions, done: (error?: Error) => void): void;
+      /** As in Passport: whether there is a `req.user`. */
+      isAuthenticated(): boolean;
+      /** The opposite of `isAuthenticated()`. */
+      isUnauthenticated(): boolean;
       /** The value for a form's `_csrf` field, or for the CSRF header. */
       csrfToken(): string;
     }
@@ -62,14 +78,21 @@ function isUserInRole(this: Request, role: string): boolean {
   return held.includes(role.startsWith('ROLE_') ? role : `ROLE_${role}`);
 }
 
-async function login(this: Request, ...args: [Authentication] | [string, string]): Promise<Authentication> {
+/** Only a callback selects Passport's form, which checks no password. No request body can supply one. */
+function login(this: Request, ...args: unknown[]): Promise<Authentication> | void {
+  if (typeof args.at(-1) !== 'function') return logInWithToken.apply(this, args as [Authentication]);
+  const done = args.pop() as Done;
+  callBack(this, logInUser(this, args[0] as object, args[1] ?? {}), done);
+}
+
+async function logInWithToken(this: Request, ...args: [Authentication] | [string, string]): Promise<Authentication> {
   // With two arguments, whatever a JSON body put in place of the name is still no more than a name.
   const token =
     args.length === 1 ? args[0] : UsernamePasswordAuthenticationToken.unauthenticated(textOf(args[0]), textOf(args[1]));
   if (typeof token?.withoutCredentials !== 'function') {
     throw new HaricotError('NOT_AN_AUTHENTICATION', 'req.login() was given something that is not a token', {
       action:
-        'Pass a name and a password, or UsernamePasswordAuthenticationToken.authenticated(user, undefined, user.authorities).',
+        'Pass a name and a password, a user and a callback, or UsernamePasswordAuthenticationToken.authenticated(user, undefined, user.authorities).',
     });
   }
   token.details ??= webAuthenticationDetails(this);
@@ -82,8 +105,18 @@ function textOf(value: unknown): string {
   return typeof value === 'string' ? value : '';
 }
 
-async function logout(this: Request): Promise<void> {
-  await sharedObjectOf(this, LogoutRoutine).logOut(this, this.res!);
+function logout(this: Request, ...args: unknown[]): Promise<void> | void {
+  if (typeof args.at(-1) !== 'function') return logOutUser(this, {});
+  const done = args.pop() as Done;
+  callBack(this, logOutUser(this, args[0] ?? {}), done);
+}
+
+function hasUser(this: Request & { _userProperty?: string }): boolean {
+  return Boolean(Reflect.get(this, this._userProperty ?? 'user'));
+}
+
+function hasNoUser(this: Request): boolean {
+  return !hasUser.call(this);
 }
 
 function csrfToken(this: Request): string {
@@ -96,7 +129,8 @@ function csrfToken(this: Request): string {
 
 /** On a prototype these cost a request nothing. A request that Haricot does not guard is left to other libraries. */
 export function defineRequestApi(target: object): void {
-  const methods = Object.entries({ isUserInRole, login, logout, csrfToken });
+  const passport = { logIn: login, logOut: logout, isAuthenticated: hasUser, isUnauthenticated: hasNoUser };
+  const methods = Object.entries({ isUserInRole, login, logout, csrfToken, ...passport });
   const getters = [
     ...Object.entries({ authentication, user }),
     ...methods.map(([name, method]) => [name, (req: Request) => findExchange(req) && method] as const),
