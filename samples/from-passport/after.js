@@ -1,6 +1,6 @@
 import express from 'express';
 import { defineBean } from 'haricot';
-import 'haricot/passport';
+import { PassportStarter } from 'haricot/passport';
 import { HttpSecurity, secure, SecurityFilterChain } from 'haricot/security';
 import { local } from './accounts.js';
 import { routes } from './routes.js';
@@ -16,7 +16,7 @@ const chain = (http) =>
 
 const app = express();
 app.use(express.urlencoded({ extended: false }));
-app.use(await secure(defineBean(SecurityFilterChain, chain, { inject: [HttpSecurity] })));
+app.use(await secure([PassportStarter, defineBean(SecurityFilterChain, chain, { inject: [HttpSecurity] })]));
 app.use(routes);
 
 const server = app.listen(Number(process.env.PORT ?? 8080), '127.0.0.1', () => {

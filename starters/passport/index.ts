@@ -1,3 +1,3 @@
-export { PassportConfigurer } from './passport-configurer.js';
+export { PassportConfigurer, PassportStarter } from './passport-configurer.js';
 export type { PassportStrategy } from './run-strategy.js';
 export type { StrategyConfigurer } from './strategy-configurer.js';

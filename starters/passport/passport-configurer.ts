@@ -1,5 +1,11 @@
-import { HaricotError } from 'haricot';
-import { AbstractHttpConfigurer, HttpSecurity, type Customizer } from 'haricot/security';
+import { AutoConfiguration, HaricotError, Implements, starter } from 'haricot';
+import {
+  AbstractHttpConfigurer,
+  HttpSecurity,
+  LoginStarter,
+  UserDetailsServiceAutoConfiguration,
+  type Customizer,
+} from 'haricot/security';
 import type { PassportStrategy } from './run-strategy.js';
 import { StrategyConfigurer } from './strategy-configurer.js';
 
@@ -48,9 +54,17 @@ function invalid(description: string, action: string): HaricotError {
   return new HaricotError('INVALID_STRATEGY', description, { action });
 }
 
+/** Strategies bring their own users, so the generated one is not wanted. */
+@AutoConfiguration({ name: 'PassportAutoConfiguration', before: [UserDetailsServiceAutoConfiguration] })
+@Implements(LoginStarter)
+class PassportAutoConfiguration {}
+
+/** The Passport starter, for `@Import`: `http.passport()`, and no generated user. */
+export const PassportStarter = starter('passport', [PassportAutoConfiguration]);
+
 declare module 'haricot/security' {
   interface HttpSecurity {
-    /** Logs users in with Passport's strategies. It needs `import 'haricot/passport'`. */
+    /** Logs users in with Passport's strategies. It comes with `PassportStarter`. */
     passport(customizer: Customizer<PassportConfigurer>): this;
   }
 }

@@ -43,3 +43,16 @@ export function peekBody(req: Request, limit: number): Promise<PeekedBody> {
 function hasArrived(req: Request, size: number): boolean {
   return req.complete && (size > 0 || !(Number(req.headers['content-length']) > 0));
 }
+
+/**
+ * serverless-express marks its request as unreadable as soon as the app first awaits something, as security does. A body
+ * parser after security would then skip the body. Node's own requests have no `_read` of their own.
+ */
+export function keepBodyReadable(req: Request): void {
+  if (!Object.hasOwn(req, '_read') || !(Number(req.headers['content-length']) > 0)) return;
+  Object.defineProperty(req, 'readable', {
+    configurable: true,
+    get: () => !req.readableEnded && !req.destroyed,
+    set: () => {},
+  });
+}

@@ -1,5 +1,6 @@
 import type { Application, RequestHandler } from 'express';
 import type { Logger } from 'haricot';
+import { keepBodyReadable } from '../http/peek-body.js';
 import { HostApp } from './host-app.js';
 import { HostWarnings } from './host-warnings.js';
 
@@ -13,6 +14,7 @@ export function mountable(handlers: RequestHandler, logger: Logger): RequestHand
 
   const security: RequestHandler & { mountpath?: unknown } = (req, res, next) => {
     const host = hostOf(req.app);
+    keepBodyReadable(req);
     host.inspectOnce();
     if (host.warnings.failure) return host.warnings.refuse(req, res);
     if (!host.laterSession) return void handlers(req, res, next);

@@ -38,7 +38,7 @@ for (const [name, adapt] of Object.entries(adapters)) {
               {},
             );
             const lines = [response.cookies ?? [], response.headers['set-cookie'] ?? []].flat();
-if (lines.length > 0) cookies = lines.map((line) => line.split(';')[0]);
+            if (lines.length > 0) cookies = lines.map((line) => line.split(';')[0]);
             return response;
           };
 
