@@ -1,8 +1,10 @@
 import { deepStrictEqual } from 'node:assert';
+import { runInNewContext } from 'node:vm';
 import { expect } from 'chai';
 import fc from 'fast-check';
 import { SessionTypes } from 'haricot/session';
 import { SessionCodec } from '../../starters/session/codec/session-codec.js';
+import { copyToken } from '../../starters/security/core/context/deep-copy.js';
 import { memoryStore, sessionRunner, withSessions } from './app.js';
 
 class Cart {
@@ -70,6 +72,26 @@ describe('stored values', () => {
       expect(() => codecOf().copy(value)).to.throw(`"it" holds ${what}`);
     });
   }
+
+  it('are named by their path where they cannot be stored', () => {
+    const shared = new SessionCodec([], {}, true);
+    expect(() => shared.encode('cart', { items: [1, 2, { onChange() {} }] })).to.throw('at cart.items[2].onChange');
+    expect(() => shared.encode('all', { 'a\nb': new Cart() })).to.throw(/Cart at all\["a\\nb"\]/);
+  });
+
+  it('may come from another realm, as under Jest', () => {
+    const source = '({ list: [{ at: new Date(0) }], map: new Map([[1, new Set([2])]]) })';
+    const [foreign, own] = [
+      runInNewContext(source),
+      { list: [{ at: new Date(0) }], map: new Map([[1, new Set([2])]]) },
+    ];
+    const shared = new SessionCodec([], {}, true);
+    deepStrictEqual(shared.decode(shared.encode('it', foreign)), own);
+    const { principal } = copyToken({ principal: foreign });
+    principal.map.get(1).clear();
+    principal.list[0].at.setTime(5);
+    expect([foreign.map.get(1).size, foreign.list[0].at.getTime()]).to.eql([1, 0]);
+  });
 
   it('pass between contexts whose SessionTypes beans know the class, and outlast one that does not', async () => {
     const store = memoryStore();

@@ -8,7 +8,7 @@ const write = (req) => (req.session.n = 1);
 
 for (const [kind, storeOf] of [
   ['memory', () => undefined],
-  ['a shared store', remoteStore],
+  ['a shared store', () => Object.assign(remoteStore(), { shared: true })],
 ]) {
   describe(`express-session's calls, on ${kind}`, () => {
     const test = (title, check) => it(title, () => withSessions({ store: storeOf() }, check));

@@ -1,3 +1,4 @@
+import { hydrate, modelOf } from './orm-rows.js';
 import type { TypeRegistry } from './session-types.js';
 import type { Json } from './to-json.js';
 
@@ -8,7 +9,7 @@ export class UnknownTypeError extends Error {
   }
 }
 
-/** The reverse of `toJson`. It runs no constructor and no setter. */
+/** The reverse of `toJson`. It runs no constructor and no setter, except that Mongoose creates its documents. */
 export function fromJson(json: Json, types: TypeRegistry): unknown {
   if (typeof json !== 'object' || json === null) return json;
   if (Array.isArray(json)) return json.map((item) => fromJson(item, types));
@@ -19,6 +20,7 @@ export function fromJson(json: Json, types: TypeRegistry): unknown {
     if (key === '@class') continue;
     if (!key.startsWith('@')) defineField(target, key, fromJson(field, types));
     else if (key.startsWith('@@')) defineField(target, key.slice(2), fromJson(field, types));
+    else if (key === '@document') return documentOf(fromJson(field, types) as StoredDocument, types);
     else return builtIn(key, fromJson(field, types));
   }
   return target;
@@ -35,6 +37,17 @@ function instanceOf(name: string | null, types: TypeRegistry): Record<string, un
   const prototype = name === null ? null : types.prototypeOf(name);
   if (prototype === undefined) throw new UnknownTypeError(String(name));
   return Object.create(prototype) as Record<string, unknown>;
+}
+
+type StoredDocument = [name: string, data: Record<string, unknown>, extras: object];
+
+function documentOf([name, data, extras]: StoredDocument, types: TypeRegistry): object {
+  const prototype = types.prototypeOf(name);
+  const model = prototype && modelOf(prototype);
+  if (!model) throw new UnknownTypeError(name);
+  const document = hydrate(model, data);
+  for (const [key, value] of Object.entries(extras)) if (!(key in document)) document[key] = value;
+  return document;
 }
 
 function builtIn(tag: string, content: unknown): unknown {

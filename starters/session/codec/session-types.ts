@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { HaricotError, token } from 'haricot';
+import { DetachedRow } from './orm-rows.js';
 
 /**
  * Classes whose instances are kept in sessions, each under a name that must stay the same from release to release.
@@ -24,6 +25,7 @@ export class TypeRegistry {
     declared: readonly SessionTypes[],
     private readonly shared: boolean,
   ) {
+    this.register('haricot.DetachedRow', DetachedRow.prototype);
     for (const [name, type] of declared.flatMap((types) => Object.entries(types))) {
       if (typeof type !== 'function' || !(type as SessionTypes[string]).prototype) {
         throw new HaricotError('INVALID_SESSION_TYPE', `the session type "${name}" is not a class`, {
@@ -45,15 +47,14 @@ export class TypeRegistry {
     return this.prototypes.get(name);
   }
 
-  /** @param valueName what an error calls the value that holds the instance */
-  nameOf(prototype: object, valueName: string): string {
+  /** The name for a class, unless another process could not bring its instances back. */
+  nameOf(prototype: object): string | undefined {
     const name = this.names.get(prototype);
     if (!this.shared) {
       // Within one process a class can be learned. The random suffix keeps it from any namesake.
       return name ?? this.register(`${classNameOf(prototype)}~${randomBytes(6).toString('base64url')}`, prototype);
     }
-    if (name !== undefined && !this.withPrivateState.has(prototype)) return name;
-    throw unshareable(prototype, valueName);
+    return this.withPrivateState.has(prototype) ? undefined : name;
   }
 
   private register(name: string, prototype: object): string {
@@ -63,9 +64,9 @@ export class TypeRegistry {
   }
 }
 
-function unshareable(prototype: object, valueName: string): HaricotError {
+/** @param what says which value holds the instance, and where */
+export function unshareable(prototype: object, what: string): HaricotError {
   const type = classNameOf(prototype);
-  const what = `the session value ${JSON.stringify(valueName)} holds an instance of ${type}`;
   if (hasPrivateState(prototype)) {
     return new HaricotError('UNSTORABLE_SESSION_VALUE', `${what}, whose #private members cannot be brought back`, {
       action: `Make them ordinary members of ${type} (TypeScript's \`private\` will do), or store a plain object.`,

@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { types } from 'node:util';
+import { copyDocument, isMongooseDocument } from './mongoose-document.js';
 
 type Fields = Record<PropertyKey, unknown>;
 type Copies = Map<object, unknown>;
@@ -59,6 +60,7 @@ export function copyDecoded<T>(value: T): T {
   if (value instanceof Date || value instanceof Map || value instanceof Set || value instanceof Uint8Array) {
     return deepCopy(value);
   }
+  if (isMongooseDocument(value)) return copyDocument(value, copyDecoded) as T;
   const copy = Object.create(Object.getPrototypeOf(value) as object | null) as Fields;
   for (const key of Object.keys(value)) setField(copy, key, copyDecoded((value as Fields)[key]));
   return copy as T;
@@ -67,22 +69,25 @@ export function copyDecoded<T>(value: T): T {
 function copyObject(source: object, copies: Copies): unknown {
   const remember = <C>(copy: C): C => (copies.set(source, copy), copy);
   const prototype = Object.getPrototypeOf(source) as object | null;
-  if (prototype === Array.prototype) {
+  // Not a subclass. Each realm, such as a test's under Jest, has its own built-in prototypes.
+  const isDirect = prototype === Array.prototype || prototypesOf(source).length === 1;
+  if (isDirect && Array.isArray(source)) {
     const copy = remember<unknown[]>([]);
     for (const item of source as unknown[]) copy.push(deepCopy(item, copies));
     return copy;
   }
-  if (prototype === Map.prototype) {
+  if (isDirect && types.isMap(source)) {
     const copy = remember(new Map());
-    for (const [key, item] of source as Map<unknown, unknown>) copy.set(deepCopy(key, copies), deepCopy(item, copies));
+    for (const [key, item] of source) copy.set(deepCopy(key, copies), deepCopy(item, copies));
     return copy;
   }
-  if (prototype === Set.prototype) {
+  if (isDirect && types.isSet(source)) {
     const copy = remember(new Set());
-    for (const item of source as Set<unknown>) copy.add(deepCopy(item, copies));
+    for (const item of source) copy.add(deepCopy(item, copies));
     return copy;
   }
-  if (prototype === Date.prototype) return remember(new Date(source as Date));
+  if (isDirect && types.isDate(source)) return remember(new Date(source.getTime()));
+  if (isMongooseDocument(source)) return remember(copyDocument(source, (field) => deepCopy(field, copies)));
   if (types.isTypedArray(source)) return remember(Buffer.isBuffer(source) ? Buffer.from(source) : source.slice());
   const isArray = Array.isArray(source);
   if (!isArray && !isOrdinary(source)) return source;
@@ -91,6 +96,8 @@ function copyObject(source: object, copies: Copies): unknown {
   for (const key of Reflect.ownKeys(source)) {
     const field = Object.getOwnPropertyDescriptor(source, key)!;
     if (field.get) Object.defineProperty(copy, key, copyOnRead(source, key, field.enumerable, copies));
+    // The options of a Sequelize row's query lead to its models and its connection.
+    else if (key === '_options' && 'dataValues' in source) setField(copy, key, { ...field.value });
     else if (field.enumerable) setField(copy, key, deepCopy(field.value, copies));
     // A hidden field is a library's own state, such as an ORM's link to its connection.
     else Object.defineProperty(copy, key, field);
@@ -144,9 +151,10 @@ function defineField(target: object, key: PropertyKey, value: unknown, enumerabl
   Object.defineProperty(target, key, { value, enumerable, writable: true, configurable: true });
 }
 
+/** Stops at `Object.prototype`, of whichever realm. */
 function prototypesOf(object: object): object[] {
   const prototype = Object.getPrototypeOf(object) as object | null;
-  return prototype === null || prototype === Object.prototype ? [] : [prototype, ...prototypesOf(prototype)];
+  return prototype === null || Object.hasOwn(prototype, 'isPrototypeOf') ? [] : [prototype, ...prototypesOf(prototype)];
 }
 
 function canRead(object: object, key: string): boolean {

@@ -7,7 +7,8 @@ type Swap = readonly [from: unknown, to: string | undefined];
 const SECRET_FIELD = /pass|pw|hash|secret|credential/i;
 const HASH_FIELD = /^_?((password|passwd|pwd?)_?(hash|digest)|(hashed|encrypted|encoded)_?password)$/i;
 const PRIVATE_ACCESS = /\.#|__(classP|p)rivate/;
-const MAX_DEPTH = 3;
+/** Reaches `_doc.local._doc.password`, in a Mongoose subdocument. */
+const MAX_DEPTH = 4;
 
 /** A copy of `user` with no `password`, nor a field such as `passwordHash`, or `user` itself if it has neither. */
 export function withoutPassword<T extends object>(user: T): T {
@@ -86,9 +87,10 @@ function borrowMembers(source: object, copy: object, swap: Swap): void {
   }
 }
 
+/** Stops at `Object.prototype`, of whichever realm. */
 function prototypesOf(object: object): object[] {
   const prototype = Object.getPrototypeOf(object) as object | null;
-  return prototype === null || prototype === Object.prototype ? [] : [prototype, ...prototypesOf(prototype)];
+  return prototype === null || Object.hasOwn(prototype, 'isPrototypeOf') ? [] : [prototype, ...prototypesOf(prototype)];
 }
 
 function read(object: object, key: PropertyKey): { value: unknown } | undefined {
