@@ -49,6 +49,11 @@ export class DeferredCsrfToken implements CsrfToken {
     return this.#stored;
   }
 
+  /** Whether the repository has a token. A cookie that this response is only now setting does not count. */
+  isStored(): boolean {
+    return this.#repository.loadToken(this.#req) !== undefined;
+  }
+
   /** The stored token, generated if there is none. */
   ensure(): string {
     return this.find() ?? this.#save(randomBytes(18).toString('base64url'));

@@ -200,7 +200,7 @@ export class LoginRoutine {
     const exchange = exchangeOf(req);
     let changedHands = false;
     const enter = async (): Promise<void> => {
-      const hadCsrfToken = exchange.csrfToken?.find() !== undefined;
+      const hadCsrfToken = exchange.csrfToken?.isStored();
       if (!sessions.stateless) {
         const current = await repository.load(req);
         changedHands = await handOverSession(httpSessionOf(req), authentication.name, current?.name);
