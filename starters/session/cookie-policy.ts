@@ -20,7 +20,7 @@ export class CookiePolicy {
     const sameSite = given.sameSite ?? this.defaults.sameSite ?? 'lax';
     const secure = needsSecure(name, sameSite) || (given.secure ?? this.defaults.secure ?? req.secure);
     const { domain, httpOnly } = given;
-    if (isHostCookie(name)) return { path: '/', httpOnly, sameSite, secure };
+    if (isHostCookie(name)) return { path: '/', domain: undefined, httpOnly, sameSite, secure };
     // Escaped, as the client chooses the text of a prefix such as `/:tenant`.
     const path = given.path || appPath.replace(/[^\w!$%&'()*+,./:=@~-]/g, encodeURIComponent) || '/';
     return { path, domain, httpOnly, sameSite, secure };

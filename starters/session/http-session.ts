@@ -1,5 +1,4 @@
 import type { Awaitable } from 'haricot';
-import type { CookiePolicy } from './cookie-policy.js';
 import type { SessionStore } from './store/session-store.js';
 
 /**
@@ -18,8 +17,6 @@ export interface HttpSession {
   principalName: string | undefined;
   /** The `SessionStore` bean, with `session.store-timeout` on each call and its failures turned into 503. */
   readonly store: SessionStore;
-  /** Decides the attributes of the session's cookie, and of those that `writeCookie` sets. */
-  readonly cookiePolicy?: CookiePolicy;
   /**
    * Called when the app discards the session with `req.session = null`, before the session is killed. The response
    * waits for the result. Security sets this, to log the user out.

@@ -1,6 +1,6 @@
 export { SessionTypes } from './codec/session-types.js';
 export type { HttpSession } from './http-session.js';
-export { httpSessionOf, type SessionData, supplyHttpSession } from './request/request-session.js';
+export { cookieAttributesOf, httpSessionOf, type SessionData, supplyHttpSession } from './request/request-session.js';
 export { SessionAutoConfiguration, SessionMiddleware, SessionStarter } from './session-auto-configuration.js';
 export { SessionProperties } from './session-properties.js';
 export { OneTimeValues } from './store/one-time-values.js';

@@ -1,6 +1,8 @@
 import type { IncomingMessage } from 'node:http';
+import type { Request } from 'express';
 import type {} from 'express-serve-static-core';
 import { HaricotError } from 'haricot';
+import { type CookieAttributes, CookiePolicy } from '../cookie-policy.js';
 import type { HttpSession } from '../http-session.js';
 import type { SessionCalls } from './session-calls.js';
 
@@ -34,6 +36,7 @@ declare module 'express-serve-static-core' {
 export interface RequestSession extends HttpSession {
   /** What `req.session` gives, unless another library owns that. */
   readonly properties?: object;
+  readonly cookiePolicy?: CookiePolicy;
   /** What `req.sessionID` gives. */
   readonly publicId?: string;
   /** Takes what is assigned to `req.session`. */
@@ -53,6 +56,21 @@ export function httpSessionOf(req: IncomingMessage): HttpSession {
   throw new HaricotError('NO_SESSION_MIDDLEWARE', 'this request has not passed the session middleware', {
     action: 'Import SessionStarter, and give Middleware that uses sessions an @Order above -200.',
   });
+}
+
+/**
+ * Completes a cookie's attributes: `Secure` and `SameSite` as for the session cookie, and whatever the prefixes `__Host-`
+ * and `__Secure-` demand.
+ *
+ * @param appPath the cookie's path, unless `given` has one
+ */
+export function cookieAttributesOf(
+  req: Request,
+  name: string,
+  given: CookieAttributes,
+  appPath: string,
+): CookieAttributes {
+  return ((req as SessionCarrier)[SESSION]?.cookiePolicy ?? new CookiePolicy()).attributesOf(req, name, given, appPath);
 }
 
 /**

@@ -76,7 +76,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
     return this.#set({ cookieDomain });
   }
 
-  /** By default the cookie is `Secure` if the request came over HTTPS. */
+  /** By default the cookie is `Secure` if the session cookie is. */
   useSecureCookie(useSecureCookie = true): this {
     return this.#set({ useSecureCookie });
   }

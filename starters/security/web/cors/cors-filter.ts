@@ -45,6 +45,8 @@ export class CorsFilter implements Filter {
 }
 
 export function isOwnOrigin(req: Request, origin: string): boolean {
+  // Under `Referrer-Policy: no-referrer`, a page's own form hides its origin. No script can set Sec-Fetch-Site.
+  if (origin === 'null') return req.headers['sec-fetch-site'] === 'same-origin';
   const host = requestedHost(req);
   if (!host) return false;
   // Some proxies report a WebSocket's scheme, and the page's origin has the HTTP one.

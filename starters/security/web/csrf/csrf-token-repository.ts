@@ -1,6 +1,7 @@
 import type { Request, Response } from 'express';
 import { httpSessionOf } from 'haricot/session';
-import { readCookie, writeCookie, type CookieOptions } from '../http/cookies.js';
+import { readCookies, writeCookie, type CookieOptions } from '../http/cookies.js';
+import { SpaCsrfTokenRequestHandler } from './csrf-token-request-handler.js';
 
 /** Where a client's CSRF token is kept, and under which names the client sends it back. */
 export abstract class CsrfTokenRepository {
@@ -64,12 +65,21 @@ export class CookieCsrfTokenRepository extends CsrfTokenRepository {
   }
 
   loadToken(req: Request): string | undefined {
-    const token = readCookie(req, this.cookieName);
     // The client chooses this text, and it goes into pages.
-    return token !== undefined && /^[\w-]{1,256}$/.test(token) ? token : undefined;
+    const tokens = readCookies(req, this.cookieName).filter((token) => /^[\w-]{1,256}$/.test(token));
+    return (tokens.length > 1 ? this.#submittedAmong(req, tokens) : undefined) ?? tokens[0];
   }
 
   saveToken(req: Request, res: Response, token: string | undefined): void {
     writeCookie(req, res, this.cookieName, token, this.#cookie);
+  }
+
+  /** Only the client knows which of several cookies is the live one. The filter still checks what it has sent. */
+  #submittedAmong(req: Request, tokens: string[]): string | undefined {
+    const submitted =
+      req.get(this.headerName) ?? (req.body as Record<string, unknown> | undefined)?.[this.parameterName];
+    if (typeof submitted !== 'string') return undefined;
+    const plainOrMasked = new SpaCsrfTokenRequestHandler();
+    return tokens.find((token) => plainOrMasked.resolve(submitted, token) === token);
   }
 }

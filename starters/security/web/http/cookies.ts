@@ -1,15 +1,26 @@
 import { parseCookie, stringifySetCookie, type SerializeOptions } from 'cookie';
 import type { Request, Response } from 'express';
-import { responseHooksOf } from 'haricot/web';
+import { cookieAttributesOf } from 'haricot/session';
+import { basePathOf, responseHooksOf } from 'haricot/web';
 import { exchangeOf } from '../chain/exchange.js';
 
-/** Attributes of a cookie. By default its path is the app's, and it is `SameSite=Lax`, and `Secure` over HTTPS. */
+/** Attributes of a cookie. By default its path is the app's, and `SameSite` and `Secure` are the session cookie's. */
 export type CookieOptions = Pick<SerializeOptions, 'domain' | 'httpOnly' | 'maxAge' | 'path' | 'sameSite' | 'secure'>;
 
 /** The value of a cookie of the request. It needs no cookie parser. */
 export function readCookie(req: Request, name: string): string | undefined {
+  return readCookies(req, name)[0];
+}
+
+/** Each value may cost a look-up in a store. */
+const MAX_VALUES = 5;
+
+/** The first few values of a cookie. A browser sends one for each path and domain that has set it, dead ones too. */
+export function readCookies(req: Request, name: string): string[] {
   const { cookie } = req.headers;
-  return (cookie?.includes(name) && parseCookie(cookie)[name]) || undefined;
+  if (!cookie?.includes(name)) return [];
+  const values = cookie.split(';').flatMap((pair) => (pair.includes(name) && parseCookie(pair.trim())[name]) || []);
+  return [...new Set(values)].slice(0, MAX_VALUES);
 }
 
 /** Sets a cookie, or clears it if there is no value, in place of what this response had for it. */
@@ -22,10 +33,7 @@ export function writeCookie(
 ): void {
   const line = stringifySetCookie(name, value ?? '', {
     ...options,
-    // Escaped, as the client chooses the text of a prefix such as `/:tenant`.
-    path: options.path ?? (exchangeOf(req).contextPath.replace(/[^\w!$%&'()*+,./:=@~-]/g, encodeURIComponent) || '/'),
-    sameSite: options.sameSite ?? 'lax',
-    secure: options.secure ?? req.secure,
+    ...cookieAttributesOf(req, name, options, basePathOf(req) + exchangeOf(req).contextPath),
     ...(value === undefined && { maxAge: 0 }),
   });
   responseHooksOf(res).setCookie(line);

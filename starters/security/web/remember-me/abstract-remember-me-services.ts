@@ -7,7 +7,7 @@ import { accountRefusal, credentialsRefusal } from '../../core/users/account-sta
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { isSameUser, serviceOf } from '../../core/users/user-origin.js';
-import { readCookie, writeCookie, type CookieOptions } from '../http/cookies.js';
+import { readCookie, readCookies, writeCookie, type CookieOptions } from '../http/cookies.js';
 import { getParameter } from '../http/request-parameters.js';
 import { decodeFields, encodeFields } from './cookie-fields.js';
 import { CookieUsers, RememberMeServices } from './remember-me-services.js';
@@ -25,7 +25,7 @@ export interface RememberMeOptions {
   /** `remember-me` by default. */
   cookieName?: string;
   cookieDomain?: string;
-  /** By default the cookie is `Secure` if the request came over HTTPS. */
+  /** By default the cookie is `Secure` if the session cookie is. */
   useSecureCookie?: boolean;
 }
 
@@ -59,8 +59,8 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   }
 
   autoLogin(req: Request, res: Response): Awaitable<Authentication | undefined> {
-    const fields = this.readFields(req);
-    return fields && this.#recall(req, res, fields);
+    const cookies = this.readAllFields(req);
+    return cookies.length > 0 ? this.#recall(req, res, cookies) : undefined;
   }
 
   async loginSuccess(req: Request, res: Response, authentication: Authentication): Promise<void> {
@@ -95,6 +95,11 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
     return undefined;
   }
 
+  /** Chooses which of several cookies are redeemed, in order, until one proves a user. */
+  protected chooseCookies(cookies: string[][]): Awaitable<string[][]> {
+    return cookies;
+  }
+
   /** Any other error is passed on, so that a user store that is down costs nobody their cookie. */
   protected async findUser(username: string): Promise<UserDetails | undefined> {
     try {
@@ -110,23 +115,33 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
     return value === undefined ? undefined : decodeFields(value);
   }
 
+  /** The fields of each cookie of the name, as a dead one may come before the live one. */
+  protected readAllFields(req: Request): string[][] {
+    const first = this.readFields(req);
+    return first ? [first, ...readCookies(req, this.#cookieName).slice(1).map(decodeFields)] : [];
+  }
+
   protected writeFields(req: Request, res: Response, fields: readonly string[] | undefined): void {
     writeCookie(req, res, this.#cookieName, fields && encodeFields(fields), this.#cookie);
   }
 
-  async #recall(req: Request, res: Response, fields: string[]): Promise<Authentication | undefined> {
-    const user = await this.redeem(fields, req, res);
-    if (user && !accountRefusal(user) && !credentialsRefusal(user)) {
-      return new RememberMeAuthenticationToken(user, user.authorities);
+  async #recall(req: Request, res: Response, cookies: string[][]): Promise<Authentication | undefined> {
+    for (const fields of cookies.length > 1 ? await this.chooseCookies(cookies) : cookies) {
+      const user = await this.redeem(fields, req, res);
+      if (user && !accountRefusal(user) && !credentialsRefusal(user)) {
+        return new RememberMeAuthenticationToken(user, user.authorities);
+      }
     }
     this.writeFields(req, res, undefined);
     return undefined;
   }
 
   async #hasCookieOfAnother(req: Request, name: string): Promise<boolean> {
-    const fields = this.readFields(req);
-    const owner = fields && (await this.ownerOf(fields));
-    return owner !== undefined && owner !== name;
+    for (const fields of this.readAllFields(req)) {
+      const owner = await this.ownerOf(fields);
+      if (owner !== undefined && owner !== name) return true;
+    }
+    return false;
   }
 
   /** A cookie holds only a name, so one for a user from another source would log in the local user of that name. */

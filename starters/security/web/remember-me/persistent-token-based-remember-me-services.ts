@@ -37,7 +37,8 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
   /** Forgets the user in every browser, also where the session has timed out and only the cookie says who it is. */
   override async logout(req: Request, res: Response, authentication: Authentication | undefined): Promise<void> {
     await super.logout(req, res, authentication);
-    const username = authentication?.name ?? (await this.ownerOf(this.readFields(req) ?? []));
+    let username = authentication?.name;
+    for (const fields of this.readAllFields(req)) username ??= await this.ownerOf(fields);
     if (username !== undefined) await this.#tokens.removeUserTokens(username);
   }
 
@@ -61,6 +62,18 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     return user;
   }
 
+  /** An old value beside the present one is a leftover in the same browser, and not a sign of theft. */
+  protected override async chooseCookies(cookies: string[][]): Promise<string[][]> {
+    const current: string[][] = [];
+    for (const fields of cookies) {
+      const token = await this.#find(fields);
+      if (token && accepts(token, fields[1]!)) current.push(fields);
+    }
+    const isLeftover = (fields: string[]): boolean =>
+      !current.includes(fields) && current.some(([series]) => series === fields[0]);
+    return cookies.filter((fields) => !isLeftover(fields));
+  }
+
   protected override async ownerOf(fields: string[]): Promise<string | undefined> {
     return (await this.#find(fields))?.username;
   }
@@ -79,11 +92,15 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
   }
 
   async #checkForTheft(token: PersistentRememberMeToken, presented: string): Promise<void> {
-    if (sameSecret(presented, token.tokenValue)) return;
-    if (isInGrace(token) && sameSecret(digest(presented), token.tokenValue.split('.')[1]!)) return;
+    if (accepts(token, presented)) return;
     await this.#tokens.removeUserTokens(token.username);
     throw new CookieTheftException(token.username);
   }
+}
+
+function accepts(token: PersistentRememberMeToken, presented: string): boolean {
+  if (sameSecret(presented, token.tokenValue)) return true;
+  return isInGrace(token) && sameSecret(digest(presented), token.tokenValue.split('.')[1]!);
 }
 
 /** The clock of the process that wrote the date may be ahead of this one. */
