@@ -20,7 +20,7 @@ export class DefaultLoginPageGeneratingFilter implements Filter {
   }
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
-    if (req.method !== 'GET' || !this.serves(req.url)) return chain();
+    if (req.method !== 'GET' || !this.page.isRequestedBy(req)) return chain();
     forgetAttempt(req, res);
     return this.page.render(req).then((page) => sendPage(res, page));
   }

@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
 import { queryOf, withoutQuery } from '../chain/exchange.js';
+import { BROWSER } from '../matchers/header-request-matchers.js';
 import { throttledMessage } from '../throttling/failure-limit.js';
 import { Html, markupOf, type HtmlValue } from './html.js';
 import { lastAttempt } from './last-attempt.js';
@@ -70,7 +71,15 @@ export class LoginPage {
   }
 
   serves(url: string): boolean {
-    return (url.startsWith(LOGIN_PAGE_URL) && pathOf(url) === LOGIN_PAGE_URL) || this.#messagesByUrl.has(url);
+    return url === LOGIN_PAGE_URL || this.#messagesByUrl.has(url);
+  }
+
+  /** A browser also gets the page with a final slash or any query. To an API client those are paths like any other. */
+  isRequestedBy(req: Request): boolean {
+    const { url } = req;
+    return (
+      this.serves(url) || (url.startsWith(LOGIN_PAGE_URL) && pathOf(url) === LOGIN_PAGE_URL && BROWSER.matches(req))
+    );
   }
 
   async render(req: Request): Promise<Page> {
