@@ -125,7 +125,8 @@ export class Location {
     const { directory } = this.context;
     const file = join(folder, spellingIn(namesIn(resolve(directory, folder)), name));
     const id = resolve(directory, file);
-    const read = () => FORMATS.get(format)!(readText(directory, file, format === '.properties') ?? '', file);
+    const read: Resource['read'] = () =>
+      FORMATS.get(format)!(readText(directory, file, format === '.properties') ?? '', file);
     return attempt(file, () => statSync(id)) ? [{ id, folder, read }] : [];
   }
 }

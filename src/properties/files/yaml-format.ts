@@ -28,6 +28,9 @@ function syntaxFailure({ reason, mark }: Yaml.YAMLException, text: string, file:
   if (reason.startsWith('tab ') || /^ *\t/.test(text.split('\n')[line] ?? '')) {
     return invalidFile(origin, 'is indented with a tab', 'Indent with spaces: YAML allows no tabs there.');
   }
+  if (text.split('\n')[line]?.startsWith('```')) {
+    return invalidFile(origin, 'is a Markdown code fence', 'Remove the lines that start with ```.');
+  }
   const problem = /\btag\b/.test(reason) ? 'a value starts with !' : reason;
   return invalidFile(origin, `is not valid YAML (${problem})`, `${QUOTE}\nEntries of one level must line up.`);
 }

@@ -71,6 +71,7 @@ describe('property files', () => {
     ['application.yml', 'a: 1\na: s3cret\n', 'repeats the key of application.yml:1'],
     ['application.yml', '\npassword=s3cret\n', 'name: value'],
     ['application.yml', 'a:\n  b:\u00a0s3cret\n', 'no-break space'],
+    ['application.yml', '\n```yaml\na: s3cret\n```\n', 'code fence'],
     ['application.json', '{\n"a": s3cret}', 'double quotes'],
     ['application.properties', '\na=s3cret\\users', 'backslash'],
     ['.env', '\ns3cret\n', 'NAME=value'],
