@@ -45,7 +45,7 @@ export class PassportConfigurer extends AbstractHttpConfigurer {
     // A chain keeps one configurer of each class.
     const login = new (class extends StrategyConfigurer {})(strategy, kind);
     this.#logins.push(login);
-    this.builder!.with(login, customizer);
+    this.builder.with(login, customizer);
     return this;
   }
 }

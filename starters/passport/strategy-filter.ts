@@ -60,7 +60,8 @@ function fieldOf(source: unknown, name: string): string {
   let value = source;
   for (const key of name.replaceAll(']', '').split('[')) {
     value = (value as Record<string, unknown> | null | undefined)?.[key];
-    if (typeof value !== 'object') return value ? String(value as string) : '';
+    if (typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean')
+      return value ? String(value) : '';
   }
   return '';
 }

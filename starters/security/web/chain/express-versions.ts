@@ -1,4 +1,5 @@
 // The ways in which Express 4 differs from Express 5, where security has to know them.
+import { types } from 'node:util';
 import type { ErrorRequestHandler, NextFunction, Request, RequestHandler } from 'express';
 
 interface AppOrRouter<L> {
@@ -38,7 +39,9 @@ export function passingRejections<H extends Handler>(handler: H): H {
   const call = (next: NextFunction, ...args: unknown[]): void => {
     let passed: unknown;
     const result = (handler as (...args: unknown[]) => unknown)(...args, (signal: unknown) => next((passed = signal)));
-    (result as Partial<PromiseLike<unknown>> | null | undefined)?.then?.(undefined, (error: unknown) => {
+    // Not any thenable: that would run a query which a handler happens to return.
+    if (!types.isPromise(result)) return;
+    result.catch((error: unknown) => {
       // A wrapper such as express-async-errors has passed it on already.
       if (!error || error !== passed) next(error || new Error('Rejected promise'));
     });

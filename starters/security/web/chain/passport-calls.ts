@@ -23,8 +23,8 @@ interface PassportRequest {
   _userProperty?: string;
   _sessionManager?: {
     _serializeUser(user: unknown, req: Request, done: (error?: Error) => void): void;
-    logIn(req: Request, user: unknown, options: PassportOptions, done: Done): void;
-    logOut(req: Request, options: PassportOptions, done: Done): void;
+    logIn(req: Request, user: unknown, options: PassportOptions, done: (error?: Error) => void): void;
+    logOut(req: Request, options: PassportOptions, done: (error?: Error) => void): void;
   };
 }
 
@@ -72,6 +72,6 @@ async function logInToPassport(req: Request, user: object, options: PassportOpti
   return Reflect.set(req, _userProperty, user);
 }
 
-function settled(start: (done: Done) => void): Promise<void> {
-  return new Promise((resolve, reject) => start((error) => (error ? reject(error as Error) : resolve())));
+function settled(start: (done: (error?: Error) => void) => void): Promise<void> {
+  return new Promise((resolve, reject) => start((error) => (error ? reject(error) : resolve())));
 }

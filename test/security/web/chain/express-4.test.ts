@@ -91,7 +91,7 @@ for (const [version, express] of Object.entries({ oldest, newest })) {
         .get('/:lang(en|fr)/:page?', count)
         .get('/colou?r', count)
         .get('*', count);
-      const { routes } = await auditRoutes(security.context);
+      const { routes } = await auditRoutes(security.context, { app });
       expect(routes.map(({ path, access }) => `${path} ${access.map(({ who }) => who).join()}`)).to.deep.equal([
         '/early everyone',
         "/admin/users/:id(\\d+) hasRole('ADMIN')",
