@@ -93,7 +93,7 @@ for (const [orm, open] of Object.entries({ Sequelize: sequelizeRows, Mongoose: m
         const routes = Router()
           .get('/keep', async (req, res, next) => ((req.session.row = await rows.load()), next()))
           .get('/look', (req, res, next) => (seen.push(req.user, req.session.row), next()))
-          .get('/change', (req, res, next) => ((req.user.username = 'eve'), res.end()));
+          .get('/change', (req, res) => ((req.user.username = 'eve'), res.end()));
         const runner = securedApp
           .withBean(UserDetailsService, () => ({ loadUserByUsername: rows.load }))
           .withBean(Routes, () => Router().use(routes, echo));

@@ -80,7 +80,7 @@ function method(target: CallTarget, name: (typeof METHODS)[number]): SessionCall
     const finished = (async () => void (await target[name === 'save' ? 'saveOrCreate' : name]()))();
     // A call that nobody awaits must not end the process. A write that has failed still fails the response.
     if (typeof done !== 'function') finished.catch(() => undefined);
-    else finished.then(() => done(), done).catch(next);
+    else void finished.then(() => done(), done).catch(next);
     return finished;
   };
 }

@@ -60,6 +60,17 @@ describe('the cookie policy', () => {
       }));
   }
 
+  it('gives every cookie the context path', () =>
+    visit(spa(signed).withProperties({ 'server.servlet.context-path': '/shop' }), async ({ browser }) => {
+      const bob = browser();
+      const _csrf = await bob.csrfToken('/shop/login');
+      const response = await bob.post('/shop/login', {
+        form: { username: 'bob', password: 'bob-pw', 'remember-me': 'on', _csrf },
+      });
+      for (const name of ['SESSION', 'remember-me', 'XSRF-TOKEN'])
+        expect(lineOf(response, name)).to.contain('Path=/shop;');
+    }));
+
   it('follows the rules of __Host- and __Secure-, and warns of what it overrules', () => {
     const routes = Router().get('/', (req, res) => res.end(writeCookie(req, res, '__secure-a', 'b', { path: '/a' })));
     const remember = (options) => signed(options).rememberMeCookieName('__Host-me').rememberMeCookieDomain('a.test');
