@@ -17,6 +17,15 @@ export function mountBeans(app: Express, { middleware, routes, errorHandlers }: 
   for (const handler of routes) checkHandler('Routes', handler);
   for (const handler of errorHandlers) checkHandler('ErrorHandler', handler);
 
+  if ('lazyrouter' in app) {
+    throw new HaricotError(
+      'UNSUPPORTED_EXPRESS',
+      "Haricot's own server needs Express 5, and this app is on Express 4",
+      {
+        action: 'Run `npm install express@5`, or keep your app and mount secure() in it.',
+      },
+    );
+  }
   const layers = app.router.stack;
   const mounted = new Set<unknown>(layers.map((layer) => layer.handle));
   const servesAlready = layers.some(

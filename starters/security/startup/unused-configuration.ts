@@ -1,4 +1,4 @@
-import type { ApplicationContext, BeanDefinition } from 'haricot';
+import { HealthIndicator, type ApplicationContext, type BeanDefinition } from 'haricot';
 import { AbstractHttpConfigurer } from '../config/http/abstract-http-configurer.js';
 import { HttpSecurity } from '../config/http/http-security.js';
 import { SecurityProperties } from '../config/security-properties.js';
@@ -57,6 +57,6 @@ function mayInjectLater(context: ApplicationContext): boolean {
     (each) =>
       context.getSingleton(each) === undefined &&
       (each.lazy || each.scope === 'prototype') &&
-      !each.types.some((type) => type === HttpSecurity || type === AbstractHttpConfigurer),
+      !each.types.some((type) => type === HttpSecurity || type === AbstractHttpConfigurer || type === HealthIndicator),
   );
 }

@@ -1,5 +1,7 @@
 import { type ServerResponse, STATUS_CODES } from 'node:http';
+import { errorPage } from '../error-page.js';
 import { isErrorStatus } from '../finish-request.js';
+import { GeneratedPage } from '../generated-page.js';
 
 /** Headers that belong to the success that is being withdrawn. The others stay, security's among them. */
 const WITHDRAWN = /^(content-(?!security-policy)|(location|refresh|set-cookie|etag|last-modified|transfer-encoding)$)/;
@@ -21,6 +23,7 @@ export function failResponse(res: ServerResponse, error: unknown, end: (body: st
   res.statusMessage = STATUS_CODES[status] ?? '';
   for (const [name, value] of Object.entries(headers ?? {})) res.setHeader(name, value);
   res.setHeader('Cache-Control', 'no-store');
+  if (GeneratedPage.isWantedBy(res.req)) return end(errorPage(status).prepare(res));
   res.setHeader('Content-Type', 'text/plain; charset=utf-8');
   res.setHeader('Content-Length', body.length);
   end(body);

@@ -1,5 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
+import { GeneratedPage, sendError } from 'haricot/web';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { requestedHost } from '../transport/requested-host.js';
 import type { CorsConfigurationSource } from './cors-configuration-source.js';
@@ -40,7 +41,8 @@ export class CorsFilter implements Filter {
 
   private reject(res: Response, reason: string): void {
     this.logger?.debug(`A CORS request was rejected: ${reason}.`);
-    res.status(403).type('text').end('Invalid CORS request');
+    if (GeneratedPage.isWantedBy(res.req)) sendError(res.req, res, 403, 'Invalid CORS request');
+    else res.status(403).type('text').end('Invalid CORS request');
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
+import { hostOf } from '../chain/express-versions.js';
 import { HttpFirewall, RequestRejectedException } from './http-firewall.js';
 
 /** Options that change what a `StrictHttpFirewall` allows. */
@@ -68,7 +69,7 @@ export class StrictHttpFirewall extends HttpFirewall {
     // Express ends the host name at the first colon, so `example.com:1@elsewhere` would pass for example.com.
     if (
       this.allowsHostname &&
-      !(HOST_AND_PORT.test(req.host ?? '') && this.allowsHostname(req.hostname.toLowerCase()))
+      !(HOST_AND_PORT.test(hostOf(req) ?? '') && this.allowsHostname(req.hostname.toLowerCase()))
     ) {
       reject('its host name is not allowed');
     }

@@ -1,4 +1,5 @@
 import type { Request } from 'express';
+import { hostOf } from '../chain/express-versions.js';
 
 export interface RequestedHost {
   readonly name: string;
@@ -9,7 +10,7 @@ type TrustsProxy = (address: string | undefined, hop: number) => boolean;
 
 /** The host and port that the client asked for, as a trusted proxy reports them. `undefined` if they are malformed. */
 export function requestedHost(req: Request): RequestedHost | undefined {
-  const host = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d{1,5}))?$/i.exec(req.host ?? '');
+  const host = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d{1,5}))?$/i.exec(hostOf(req) ?? '');
   if (!host) return undefined;
   const port = forwardedPort(req) ?? host[2];
   return { name: host[1]!, port: port === undefined ? undefined : Number(port) };
