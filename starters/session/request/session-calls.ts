@@ -8,8 +8,6 @@ type Done = (error?: Error) => void;
 
 /** What `req.session` has in common with express-session's. Each method takes a callback, or can be awaited. */
 export interface SessionCalls {
-  /** The same as `req.sessionID`, if a session exists. */
-  readonly id: string | undefined;
   readonly cookie: SessionCookieView;
   /** Writes the session now, and creates it if there is none. */
   save(done?: Done): Promise<void>;
@@ -38,8 +36,6 @@ const METHODS = ['save', 'destroy', 'regenerate', 'reload', 'touch'] as const;
 /** The handle that carries out the calls. */
 export interface CallTarget extends Record<'destroy' | 'regenerate' | 'reload' | 'touch', () => Awaitable<unknown>> {
   readonly req: Request;
-  readonly exists: boolean;
-  readonly publicId: string;
   readonly cookieAttributes: CookieAttributes;
   readonly lifetime: CookieLifetime | null;
   setMaxAge(maxAge: number | null): void;
@@ -50,8 +46,8 @@ const TARGET = Symbol('haricot.session.target');
 
 type Holder = Record<string, unknown> & { [TARGET]: CallTarget };
 
+/** There is no `id`, as an app may keep a user's id under that name and take it as proof of a login. */
 const CALLS: PropertyDescriptorMap = {
-  id: member('id', (target) => (target.exists ? target.publicId : undefined)),
   cookie: member('cookie', cookieView),
   ...Object.fromEntries(METHODS.map((name) => [name, member(name, (target) => method(target, name))])),
 };
