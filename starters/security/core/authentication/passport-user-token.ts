@@ -1,10 +1,10 @@
 import { HaricotError } from 'haricot';
-import { checkAccountStatus } from '../users/account-status.js';
+import { checkAccountStatus, flagOf } from '../users/account-status.js';
 import { Authentication } from './authentication.js';
 
 /** `name` is not among them: it is usually a display name, which two users may share. */
 const IDENTIFIERS = ['username', 'id', '_id', 'email'];
-const FLAGS = ['enabled', 'accountNonLocked', 'accountNonExpired', 'credentialsNonExpired'];
+const FLAGS = ['enabled', 'accountNonLocked', 'accountNonExpired', 'credentialsNonExpired'] as const;
 
 /** The login of a user as Passport knows them: any object with a `username`, `id`, `_id` or `email`. */
 export class PassportUserToken extends Authentication {
@@ -12,13 +12,13 @@ export class PassportUserToken extends Authentication {
 
   /**
    * @param authorities by default the user's own `authorities`, or none
-   * @throws AccountStatusException if one of the user's account flags, such as `enabled`, is `false` or 0
+   * @throws AccountStatusException if one of the user's account flags, such as `enabled`, is set to anything but `true` or 1
    */
   constructor(user: object, authorities?: readonly string[]) {
     const fields = Object(user) as Record<string, unknown>;
     super({ principal: user, authorities: authorities ?? (fields.authorities as string[]) ?? [], authenticated: true });
     this.identifier = identifierOf(fields);
-    const flags = Object.fromEntries(FLAGS.map((flag) => [flag, fields[flag] !== false && fields[flag] !== 0]));
+    const flags = Object.fromEntries(FLAGS.map((flag) => [flag, fields[flag] === 1 || flagOf(fields, flag)]));
     checkAccountStatus(flags);
   }
 
