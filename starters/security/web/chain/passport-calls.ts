@@ -21,10 +21,24 @@ export type Done = (error?: unknown) => unknown;
 /** What Passport's own middleware leaves on a request. */
 interface PassportRequest {
   _userProperty?: string;
-  _sessionManager?: {
-    _serializeUser(user: unknown, req: Request, done: (error?: Error) => void): void;
-    logIn(req: Request, user: unknown, options: PassportOptions, done: (error?: Error) => void): void;
-    logOut(req: Request, options: PassportOptions, done: (error?: Error) => void): void;
+  _sessionManager?: SessionManager;
+  /** Where older versions, such as 0.4, keep both. */
+  _passport?: { instance?: { _sm?: SessionManager; _userProperty?: string } };
+}
+
+/** Before Passport 0.6, `logIn` and `logOut` take no options before their callback. */
+interface SessionManager {
+  _serializeUser(user: unknown, req: Request, done: (error?: Error) => void): void;
+  logIn(req: Request, user: unknown, ...rest: unknown[]): void;
+  logOut(req: Request, ...rest: unknown[]): void;
+}
+
+/** Passport's session manager, if its middleware has run, and the property of `req` that holds its user. */
+export function passportOf(req: Request): { passport: SessionManager | undefined; userProperty: string } {
+  const { _sessionManager, _userProperty, _passport } = req as PassportRequest;
+  return {
+    passport: _sessionManager ?? _passport?.instance?._sm,
+    userProperty: _userProperty ?? _passport?.instance?._userProperty ?? 'user',
   };
 }
 
@@ -44,11 +58,13 @@ export async function logInUser(req: Request, user: object, options: PassportOpt
 }
 
 export async function logOutUser(req: Request, options: PassportOptions): Promise<void> {
-  const { _sessionManager: passport, _userProperty = 'user' } = req as PassportRequest;
+  const { passport, userProperty } = passportOf(req);
   const data = (passport || options.keepSessionInfo ? { ...req.session } : {}) as { passport?: { user?: unknown } };
   if (passport && data.passport?.user !== undefined) {
-    Reflect.set(req, _userProperty, null);
-    return settled((done) => passport.logOut(req, options, done));
+    Reflect.set(req, userProperty, null);
+    return settled((done) =>
+      passport.logOut.length === 2 ? passport.logOut(req, done) : passport.logOut(req, options, done),
+    );
   }
   await sharedObjectOf(req, LogoutRoutine).logOut(req, req.res!);
   if (!options.keepSessionInfo || !req.session) return;
@@ -62,14 +78,16 @@ export async function logOutUser(req: Request, options: PassportOptions): Promis
  * if its middleware has run and either can serialize the user or is told to keep no session.
  */
 async function logInToPassport(req: Request, user: object, options: PassportOptions): Promise<boolean> {
-  const { _sessionManager: passport, _userProperty = 'user' } = req as PassportRequest;
+  const { passport, userProperty } = passportOf(req);
   if (!passport || user instanceof Authentication) return false;
   if (options.session !== false) {
     const error = await new Promise<Error | undefined>((resolve) => passport._serializeUser(user, req, resolve));
     if (error?.message === 'Failed to serialize user into session') return false;
-    await settled((done) => passport.logIn(req, user, options, done));
+    await settled((done) =>
+      passport.logIn.length === 3 ? passport.logIn(req, user, done) : passport.logIn(req, user, options, done),
+    );
   }
-  return Reflect.set(req, _userProperty, user);
+  return Reflect.set(req, userProperty, user);
 }
 
 function settled(start: (done: (error?: Error) => void) => void): Promise<void> {

@@ -10,7 +10,7 @@ import { webAuthenticationDetails } from '../login/authentication-details.js';
 import { checkCredentials } from '../login/check-credentials.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import { findExchange } from './exchange.js';
-import { callBack, logInUser, logOutUser, type Done, type PassportOptions } from './passport-calls.js';
+import { callBack, logInUser, logOutUser, passportOf, type Done, type PassportOptions } from './passport-calls.js';
 import { sharedObjectOf } from './security-filter-chain.js';
 
 declare global {
@@ -111,8 +111,8 @@ function logout(this: Request, ...args: unknown[]): Promise<void> | void {
   callBack(this, logOutUser(this, args[0] ?? {}), done);
 }
 
-function hasUser(this: Request & { _userProperty?: string }): boolean {
-  return Boolean(Reflect.get(this, this._userProperty ?? 'user'));
+function hasUser(this: Request): boolean {
+  return Boolean(Reflect.get(this, passportOf(this).userProperty));
 }
 
 function hasNoUser(this: Request): boolean {

@@ -8,13 +8,14 @@ import { useMountedSecurity } from '../../../support/mounted-security.js';
 describe("Passport's calls", () => {
   const { start, serve } = useMountedSecurity();
 
-  async function open(before = [], after = []) {
+  async function open(before = [], after = [], configure = (http) => http) {
     const reply = (req, res) => (error?) =>
       res.json(error ? (error.code ?? error.name) : [req.isAuthenticated(), req.authentication?.name ?? null]);
     const app = express()
-      .use([express.json(), ...before, await start((http) => http.csrf((csrf) => csrf.disable())), ...after])
+      .use([express.json(), ...before, await start((http) => configure(http).csrf((csrf) => csrf.disable())), ...after])
       .post('/in', (req, res) => req.logIn(req.body.user, req.body.options, reply(req, res)))
       .post('/out', (req, res) => req.logOut(req.body.options, reply(req, res)))
+      .post('/once', (req, res) => req.login(req.body.user, { session: false }, () => res.json(req.user)))
       .post('/me', (req, res) => reply(req, res)())
       .post('/user', (req, res) => res.json(req.user))
       .post('/count', (req, res) => res.json((req.session.count = (req.session.count ?? 0) + 1)))
@@ -83,4 +84,53 @@ describe("Passport's calls", () => {
     await send('/out');
     expect(await send('/me')).to.deep.equal([false, null]);
   });
+
+  it('keeps the hash out of req.user with session: false', async () => {
+    expect(await (await open())('/once', { user: { id: 1, password: 'x', passwordHash: 'y' } })).to.deep.equal({
+      id: 1,
+    });
+  });
+
+  it('refuses a disabled user, however the database spells the flag', async () => {
+    const send = await open();
+    for (const enabled of ['0', 'false', 'f', 'N', null])
+      expect(await send('/in', { user: { id: 1, enabled } }), String(enabled)).to.equal('DisabledException');
+    expect(await send('/in', { user: { id: 1, isEnabled: false } })).to.equal('DisabledException');
+    expect(await send('/in', { user: { id: 1, enabled: 1 } })).to.deep.equal([true, '1']);
+  });
+
+  const remembering = (http) => http.rememberMe((remember) => remember.key('k'.repeat(32)).alwaysRemember(true));
+
+  it('does not remember a user as their namesake in the UserDetailsService', async () => {
+    const send = await open([], [], remembering);
+    expect(await send('/in', { user: { username: 'ada' } })).to.deep.equal([true, 'ada']);
+    send.browser.cookies.delete('SESSION');
+    expect(await send('/me')).to.deep.equal([false, null]);
+  });
+
+  // Before 0.6 the session manager takes no options, and before 0.5.1 only `req._passport` leads to it.
+  const manager = {
+    _serializeUser: (user, _req, done) => done(null, user.id),
+    logIn(req, user, done) {
+      req.session.passport = { user: user.id };
+      done();
+    },
+    logOut(req, done) {
+      delete req.session.passport.user;
+      done();
+    },
+  };
+  const versions = { '0.4': { _passport: { instance: { _sm: manager } } }, '0.5': { _sessionManager: manager } };
+  for (const [version, fields] of Object.entries(versions)) {
+    it(`leaves the login to Passport ${version}`, async () => {
+      const initialize = (req, _res, next) => {
+        Object.assign(req, fields, req.session.passport?.user && { user: { id: req.session.passport.user } });
+        next();
+      };
+      const send = await open([sessions()], [initialize]);
+      expect(await send('/in', { user: { id: 1 } })).to.deep.equal([true, null]);
+      await send('/out');
+      expect(await send('/me')).to.deep.equal([false, null]);
+    });
+  }
 });
