@@ -172,6 +172,14 @@ describe('a dead cookie in front of the live one', () => {
         browser().post('/', sending('XSRF-TOKEN=<; XSRF-TOKEN=dead; XSRF-TOKEN=live', { 'x-xsrf-token': token }));
       expect([(await post('live')).status, (await post('else')).status]).to.eql([200, 403]);
     }));
+
+  it('does not hide the CSRF token of a form that no parser has read', () =>
+    visit(appWith([(http) => http.csrf((csrf) => csrf.spa())]), async ({ browser }) => {
+      const cookies = sending('XSRF-TOKEN=dead; XSRF-TOKEN=live');
+      const post = async (_csrf) => (await browser().post('/', { ...cookies, form: { _csrf } })).status;
+      expect([await post('live'), await post('else'), await post('')]).to.eql([200, 403, 403]);
+      expect((await browser().post('/?_csrf=live', cookies)).status).to.equal(200);
+    }));
 });
 
 describe('cookies and origins in Chromium', function () {

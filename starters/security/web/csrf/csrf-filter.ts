@@ -6,7 +6,7 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { AccessDeniedHandler } from '../exceptions/access-denied-handlers.js';
 import { getParameter } from '../http/request-parameters.js';
-import type { CsrfTokenRepository } from './csrf-token-repository.js';
+import { CookieCsrfTokenRepository, type CsrfTokenRepository } from './csrf-token-repository.js';
 import type { CsrfTokenRequestAttributeHandler } from './csrf-token-request-handler.js';
 import { DeferredCsrfToken, type CsrfToken } from './deferred-csrf-token.js';
 import { isTrustedPollingPost } from './polling-post.js';
@@ -60,7 +60,8 @@ export class CsrfFilter implements Filter {
   }
 
   private async verify(req: Request, res: Response, token: DeferredCsrfToken, chain: FilterChain): Promise<unknown> {
-    const { requestHandler, accessDeniedHandler, logger } = this.options;
+    const { repository, requestHandler, accessDeniedHandler, logger } = this.options;
+    if (repository instanceof CookieCsrfTokenRepository && (await repository.readField(req))) token.reload();
     const expected = token.find();
     // Another site's form comes without the Lax cookies. New ones would replace the user's, and so log them out.
     if (req.headers['sec-fetch-site'] !== 'cross-site') token.ensure();

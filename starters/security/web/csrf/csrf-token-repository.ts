@@ -1,6 +1,7 @@
 import type { Request, Response } from 'express';
 import { httpSessionOf } from 'haricot/session';
 import { readCookies, writeCookie, type CookieOptions } from '../http/cookies.js';
+import { getParameter } from '../http/request-parameters.js';
 import { SpaCsrfTokenRequestHandler } from './csrf-token-request-handler.js';
 
 /** Where a client's CSRF token is kept, and under which names the client sends it back. */
@@ -50,6 +51,7 @@ export class CookieCsrfTokenRepository extends CsrfTokenRepository {
   readonly parameterName: string;
   readonly cookieName: string;
   readonly #cookie: CookieOptions;
+  readonly #fields = new WeakMap<Request, string | undefined>();
 
   constructor(options: CookieCsrfTokenOptions = {}) {
     super();
@@ -65,8 +67,7 @@ export class CookieCsrfTokenRepository extends CsrfTokenRepository {
   }
 
   loadToken(req: Request): string | undefined {
-    // The client chooses this text, and it goes into pages.
-    const tokens = readCookies(req, this.cookieName).filter((token) => /^[\w-]{1,256}$/.test(token));
+    const tokens = this.#tokensOf(req);
     return (tokens.length > 1 ? this.#submittedAmong(req, tokens) : undefined) ?? tokens[0];
   }
 
@@ -74,11 +75,22 @@ export class CookieCsrfTokenRepository extends CsrfTokenRepository {
     writeCookie(req, res, this.cookieName, token, this.#cookie);
   }
 
+  /** @internal Reads the submitted field if `loadToken`, which cannot wait, needs it to pick a cookie. Says whether it did. */
+  async readField(req: Request): Promise<boolean> {
+    if (req.get(this.headerName) !== undefined || this.#tokensOf(req).length < 2) return false;
+    this.#fields.set(req, await getParameter(req, this.parameterName));
+    return true;
+  }
+
+  /** The client chooses this text, and it goes into pages. */
+  #tokensOf(req: Request): string[] {
+    return readCookies(req, this.cookieName).filter((token) => /^[\w-]{1,256}$/.test(token));
+  }
+
   /** Only the client knows which of several cookies is the live one. The filter still checks what it has sent. */
   #submittedAmong(req: Request, tokens: string[]): string | undefined {
-    const submitted =
-      req.get(this.headerName) ?? (req.body as Record<string, unknown> | undefined)?.[this.parameterName];
-    if (typeof submitted !== 'string') return undefined;
+    const submitted = req.get(this.headerName) ?? this.#fields.get(req);
+    if (submitted === undefined) return undefined;
     const plainOrMasked = new SpaCsrfTokenRequestHandler();
     return tokens.find((token) => plainOrMasked.resolve(submitted, token) === token);
   }

@@ -19,6 +19,7 @@ export class DeferredCsrfToken implements CsrfToken {
   readonly #repository: CsrfTokenRepository;
   readonly #handler: CsrfTokenRequestAttributeHandler;
   #loaded = false;
+  #saved = false;
   #stored: string | undefined;
   #exposed: string | undefined;
 
@@ -49,6 +50,13 @@ export class DeferredCsrfToken implements CsrfToken {
     return this.#stored;
   }
 
+  /** Forgets what was loaded, so that the repository is asked again. What this request has saved or discarded stands. */
+  reload(): void {
+    if (this.#saved) return;
+    this.#loaded = false;
+    this.#exposed = undefined;
+  }
+
   /** Whether the repository has a token. A cookie that this response is only now setting does not count. */
   isStored(): boolean {
     return this.#repository.loadToken(this.#req) !== undefined;
@@ -69,6 +77,7 @@ export class DeferredCsrfToken implements CsrfToken {
 
   #save<T extends string | undefined>(token: T): T {
     this.#repository.saveToken(this.#req, this.#res, token);
+    this.#saved = true;
     this.#stored = token;
     return token;
   }
