@@ -6,6 +6,7 @@ export { SessionProperties } from './session-properties.js';
 export { OneTimeValues } from './store/one-time-values.js';
 export {
   type Counter,
+  type Deadline,
   type SessionChanges,
   type SessionContent,
   SessionStore,
