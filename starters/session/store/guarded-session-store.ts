@@ -1,7 +1,15 @@
 import { promised, type Awaitable } from 'haricot';
 import { storeUnavailable } from '../session-errors.js';
+import { CallDeadline } from './call-deadline.js';
 import { checkIncrement } from './counter.js';
-import { checkKey, checkPut, invalidOneTimeValue, type OneTimeValues, oneTimeValuesOf } from './one-time-values.js';
+import {
+  checkKey,
+  checkPut,
+  invalidOneTimeValue,
+  type OneTimeValues,
+  oneTimeValuesOf,
+  type StoredOneTimeValues,
+} from './one-time-values.js';
 import {
   type Counter,
   type SessionChanges,
@@ -15,7 +23,7 @@ import {
 export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   override readonly touchInterval: number;
   override readonly shared: boolean;
-  private readonly oneTimeValues: OneTimeValues;
+  private readonly oneTimeValues: StoredOneTimeValues;
 
   constructor(
     private readonly store: SessionStore,
@@ -30,41 +38,41 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   }
 
   load(id: string): Awaitable<StoredSession | undefined> {
-    return this.guard(() => this.store.load(id));
+    return this.guard((deadline) => this.store.load(id, deadline));
   }
 
   create(id: string, content: SessionContent): Awaitable<void> {
-    return this.guard(() => this.store.create(id, content));
+    return this.guard((deadline) => this.store.create(id, content, deadline));
   }
 
   update(id: string, changes: SessionChanges): Awaitable<boolean> {
-    return this.guard(() => this.store.update(id, changes));
+    return this.guard((deadline) => this.store.update(id, changes, deadline));
   }
 
   touch(id: string): Awaitable<void> {
-    return this.guard(() => this.store.touch(id));
+    return this.guard((deadline) => this.store.touch(id, deadline));
   }
 
   changeId(id: string, newId: string): Awaitable<boolean> {
-    return this.guard(() => this.store.changeId(id, newId));
+    return this.guard((deadline) => this.store.changeId(id, newId, deadline));
   }
 
   delete(id: string): Awaitable<boolean> {
-    return this.guard(() => this.store.delete(id));
+    return this.guard((deadline) => this.store.delete(id, deadline));
   }
 
   findByPrincipal(name: string): Awaitable<SessionSummary[]> {
-    return this.guard(() => this.store.findByPrincipal(name));
+    return this.guard((deadline) => this.store.findByPrincipal(name, deadline));
   }
 
   expire(id: string): Awaitable<void> {
-    return this.guard(() => this.store.expire(id));
+    return this.guard((deadline) => this.store.expire(id, deadline));
   }
 
   increment(key: string, amount: number, windowMillis: number): Awaitable<Counter> {
     // The caller's mistake must not pass for an outage.
     checkIncrement(amount, windowMillis);
-    return this.guard(() => this.store.increment(key, amount, windowMillis));
+    return this.guard((deadline) => this.store.increment(key, amount, windowMillis, deadline));
   }
 
   override put(key: string, value: string, ttlMillis: number): Awaitable<void> {
@@ -75,17 +83,17 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
         'Implement put, peek and take in your SessionStore, shorten the time to live, or raise session.timeout.',
       );
     }
-    return this.guard(() => this.oneTimeValues.put(key, value, ttlMillis));
+    return this.guard((deadline) => this.oneTimeValues.put(key, value, ttlMillis, deadline));
   }
 
   override peek(key: string): Awaitable<string | undefined> {
     checkKey(key);
-    return this.guard(() => this.oneTimeValues.peek(key));
+    return this.guard((deadline) => this.oneTimeValues.peek(key, deadline));
   }
 
   override take(key: string): Awaitable<string | undefined> {
     checkKey(key);
-    return this.guard(() => this.oneTimeValues.take(key));
+    return this.guard((deadline) => this.oneTimeValues.take(key, deadline));
   }
 
   /** Taking and releasing the lock are guarded. The action is not: its time and its errors are its own. */
@@ -95,9 +103,9 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
     let held: Awaitable<void>;
     try {
       await this.guard(
-        () =>
+        (deadline) =>
           new Promise<void>((taken, failed) => {
-            held = this.store.withPrincipalLock(name, () => (taken(), released));
+            held = this.store.withPrincipalLock(name, () => (taken(), released), deadline);
             Promise.resolve(held).catch(failed);
           }),
       );
@@ -111,20 +119,22 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   }
 
   /** Runs any call to a store under the time limit. A result that is synchronous costs neither a promise nor a timer. */
-  guard<T>(call: () => Awaitable<T>): Awaitable<T> {
+  guard<T>(call: (deadline: CallDeadline) => Awaitable<T>): Awaitable<T> {
+    const deadline = new CallDeadline(this.limitMillis);
     let result: Awaitable<T>;
     try {
-      result = promised(call());
+      result = promised(call(deadline));
     } catch (cause) {
       throw storeUnavailable('failed', cause);
     }
     if (!(result instanceof Promise)) return result;
     const pending = result;
     return new Promise<T>((resolve, reject) => {
-      const timer = setTimeout(
-        () => reject(storeUnavailable(`did not respond within ${this.limitMillis} ms`)),
-        this.limitMillis,
-      ).unref();
+      const timer = setTimeout(() => {
+        const error = storeUnavailable(`did not respond within ${this.limitMillis} ms`);
+        reject(error);
+        deadline.abort(error);
+      }, this.limitMillis).unref();
       pending.then(
         (value) => (clearTimeout(timer), resolve(value)),
         (cause) => (clearTimeout(timer), reject(storeUnavailable('failed', cause))),

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { HaricotError, type Awaitable } from 'haricot';
 import { digest } from './digest.js';
-import type { SessionStore } from './session-store.js';
+import type { Deadline, SessionStore } from './session-store.js';
 
 /**
  * Values that work once, such as login codes, in every process that shares the `SessionStore`.
@@ -21,10 +21,13 @@ export abstract class OneTimeValues {
   abstract take(key: string): Awaitable<string | undefined>;
 }
 
+/** `OneTimeValues` as a store has them, with deadlines. */
+export type StoredOneTimeValues = Required<Pick<SessionStore, 'put' | 'peek' | 'take'>>;
+
 /** The store itself if it has all three operations, which are optional. */
-export function oneTimeValuesOf(store: SessionStore): OneTimeValues {
+export function oneTimeValuesOf(store: SessionStore): StoredOneTimeValues {
   const hasOwn = (['put', 'peek', 'take'] as const).every((name) => typeof store[name] === 'function');
-  return hasOwn ? (store as OneTimeValues) : new OneTimeRecords(store);
+  return hasOwn ? (store as StoredOneTimeValues) : new OneTimeRecords(store);
 }
 
 /** A value of `put`, with the time at which it expires. */
@@ -89,28 +92,28 @@ export function decodeOneTimeValue(text: string | null | undefined): string | un
 const FIELD = 'once';
 
 /** The default for a store that implements only sessions: each value is a record that no cookie can name. */
-class OneTimeRecords implements OneTimeValues {
+class OneTimeRecords implements StoredOneTimeValues {
   constructor(private readonly store: SessionStore) {}
 
-  async put(key: string, value: string, ttlMillis: number): Promise<void> {
+  async put(key: string, value: string, ttlMillis: number, deadline?: Deadline): Promise<void> {
     const values = new Map([[FIELD, encodeOneTimeValue(oneTimeValue(key, value, ttlMillis))]]);
-    await this.store.create(oneTimeId(key), { values, principalName: undefined });
+    await this.store.create(oneTimeId(key), { values, principalName: undefined }, deadline);
   }
 
-  async peek(key: string): Promise<string | undefined> {
-    return this.read(oneTimeId(key));
+  async peek(key: string, deadline?: Deadline): Promise<string | undefined> {
+    return this.read(oneTimeId(key), deadline);
   }
 
   /** Moves the record before reading it. A load followed by a delete could return one value and delete its successor. */
-  async take(key: string): Promise<string | undefined> {
+  async take(key: string, deadline?: Deadline): Promise<string | undefined> {
     const claimedId = randomBytes(32).toString('hex');
-    if (!(await this.store.changeId(oneTimeId(key), claimedId))) return undefined;
-    const value = await this.read(claimedId);
-    await this.store.delete(claimedId);
+    if (!(await this.store.changeId(oneTimeId(key), claimedId, deadline))) return undefined;
+    const value = await this.read(claimedId, deadline);
+    await this.store.delete(claimedId, deadline);
     return value;
   }
 
-  private async read(id: string): Promise<string | undefined> {
-    return decodeOneTimeValue((await this.store.load(id))?.values.get(FIELD));
+  private async read(id: string, deadline?: Deadline): Promise<string | undefined> {
+    return decodeOneTimeValue((await this.store.load(id, deadline))?.values.get(FIELD));
   }
 }
