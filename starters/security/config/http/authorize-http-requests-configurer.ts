@@ -2,12 +2,9 @@ import { ApplicationEventPublisher, CallSite, HaricotError } from 'haricot';
 import * as rules from '../../core/authorization/access-rules.js';
 import { RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationFilter } from '../../web/authorization/authorization-filter.js';
-import {
-  AuthorizationRule,
-  hiddenRules,
-  type RequestAuthorizationContext,
-} from '../../web/authorization/authorization-rule.js';
+import { AuthorizationRule, type RequestAuthorizationContext } from '../../web/authorization/authorization-rule.js';
 import { hasIpAddress } from '../../web/authorization/has-ip-address.js';
+import { hiddenRules } from '../../web/authorization/hidden-rules.js';
 import { declaredAt, whereDeclared } from '../../web/chain/declared-at.js';
 import { ExactUrlRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';

@@ -1,5 +1,6 @@
 import { rulesOf } from '../../web/authorization/authorization-filter.js';
-import { type AuthorizationRule, hiddenRules } from '../../web/authorization/authorization-rule.js';
+import { type AuthorizationRule } from '../../web/authorization/authorization-rule.js';
+import { hiddenRules } from '../../web/authorization/hidden-rules.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { PathPatternRequestMatcher } from '../../web/matchers/path-request-matchers.js';
 import type { RequestMatcher } from '../../web/matchers/request-matcher.js';

@@ -21,6 +21,8 @@ const NO_VARIABLES: Record<string, string> = Object.freeze({});
 export class PathPattern {
   /** The leading plain segments, through `foldCase`. Every path that matches, even loosely, starts with them. */
   readonly literalPrefix: readonly string[];
+  /** The segments up to the first wildcard: each through `foldCase`, or `undefined` where it is not plain text. */
+  readonly outline: readonly (string | undefined)[];
   private readonly parsed: PathPatternParser;
   private readonly endsWithStar: boolean;
   private readonly endsWithWildcard: boolean;
@@ -32,12 +34,12 @@ export class PathPattern {
     const last = ending === 'none' ? segments.at(-1) : undefined;
     this.endsWithWildcard = last instanceof WildcardSegments;
     this.endsWithStar = last?.source === '*';
-    const prefix: string[] = [];
-    for (const segment of segments) {
-      if (!(segment instanceof LiteralSegment)) break;
-      prefix.push(segment.folded);
-    }
-    this.literalPrefix = prefix;
+    const wildcard = segments.findIndex((segment) => segment instanceof WildcardSegments);
+    this.outline = segments
+      .slice(0, wildcard < 0 ? undefined : wildcard)
+      .map((segment) => (segment instanceof LiteralSegment ? segment.folded : undefined));
+    const variable = this.outline.indexOf(undefined);
+    this.literalPrefix = this.outline.slice(0, variable < 0 ? undefined : variable) as string[];
   }
 
   /** The variables of a percent-decoded path that matches as it is spelled. The result is not to be changed. */

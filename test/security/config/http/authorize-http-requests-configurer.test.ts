@@ -18,7 +18,7 @@ import {
   SecurityFilterChain,
 } from 'haricot/security';
 import { Routes } from 'haricot/web';
-import { hiddenRules } from '../../../../starters/security/web/authorization/authorization-rule.js';
+import { hiddenRules } from '../../../../starters/security/web/authorization/hidden-rules.js';
 import { appWith, securedApp, user, visit } from '../../../support/secured-app.js';
 
 /** Takes a request with the header X-Remembered for one of bob's with a remember-me cookie. */
