@@ -29,7 +29,9 @@ app.get('/account/orders/:owner', (req, res) => {
   res.json(['A bag of beans']);
 });
 
-const server = app.listen(Number(process.env.PORT ?? 8080), '127.0.0.1', (error) => {
+// The server is the app's own, and so is the choice of its port.
+const port = process.argv.find((arg) => arg.startsWith('--server.port='))?.split('=')[1] ?? process.env.PORT ?? 8080;
+const server = app.listen(Number(port), '127.0.0.1', (error) => {
   if (error) throw error;
   console.log(`Listening on http://127.0.0.1:${(server.address() as AddressInfo).port}/`);
 });

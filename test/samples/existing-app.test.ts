@@ -6,8 +6,8 @@ describe('the sample existing-app', () => {
   const node = useProcesses();
 
   it('locks /account, and keeps its own session', async () => {
-    const env = { ...process.env, PORT: '0' };
-    const app = node(['--import', './test/register.js', 'samples/existing-app/app.ts'], { env });
+    const app = node(['--import', './test/register.js', 'samples/existing-app/app.ts', '--server.port=0']);
+    expect(await app.url()).not.to.include(':8080');
     const ada = new Browser(await app.url());
     expect((await ada.get('/')).body).to.include('Visit 1');
     expect((await ada.get('/account/', HTML)).location).to.equal('/account/login');

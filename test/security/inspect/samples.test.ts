@@ -38,7 +38,9 @@ async function start(name: string, args: string[], load = () => import(`../../..
   const logger = { debug() {}, info() {}, warn: (_fields, line) => warnings.push(line), error() {} };
   globalThis[TAKE_OVER] = async (run, sources, options) => {
     delete globalThis[TAKE_OVER];
-    const own = { args: [...ON_LOOPBACK, ...args], logger, exitOnFailure: false, shutdownHook: false };
+    // An app that uses secure() opens its own port.
+    const serverArgs = options?.exclude?.includes('WebAutoConfiguration') ? [] : ON_LOOPBACK;
+    const own = { args: [...serverArgs, ...args], logger, exitOnFailure: false, shutdownHook: false };
     return (context = await run([sources, marker].flat().map(withoutTwin), { ...options, ...own }));
   };
   const { listen } = express.application;
