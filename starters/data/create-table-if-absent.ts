@@ -1,4 +1,5 @@
 import type { DataSource } from './data-source.js';
+import { currentTransaction } from './transaction/run-in-transaction.js';
 
 type TableDefinition = Parameters<DataSource['schema']['createTable']>[1];
 
@@ -35,7 +36,8 @@ function exists(dataSource: DataSource, name: string): Promise<boolean> {
   const probe = async (source: DataSource): Promise<void> =>
     void (await source.raw('select 1 from ?? where 1 = 0', [name]));
   // On PostgreSQL a query that fails aborts its transaction, so use a savepoint inside the app's.
-  return (dataSource.isTransaction ? dataSource.transaction(probe) : probe(dataSource)).then(
+  const inTransaction = dataSource.isTransaction || currentTransaction(dataSource);
+  return (inTransaction ? dataSource.transaction(probe) : probe(dataSource)).then(
     () => true,
     () => false,
   );

@@ -3,7 +3,9 @@ import { HaricotError, importOptional, type Logger } from 'haricot';
 import type { DataSourceProperties } from '../data-source-properties.js';
 import type { DataSource } from '../data-source.js';
 import { parseDatabaseUrl } from '../url/database-url.js';
+import { manageDataSource } from './manage-data-source.js';
 import { serverPlan } from './server-plan.js';
+import type { PoolLimits } from './server-pool.js';
 import { sqlitePlan } from './sqlite-plan.js';
 
 /** How to reach one database. */
@@ -11,6 +13,7 @@ export interface ConnectionPlan {
   /** Names the database in messages, without credentials. */
   readonly label: string;
   readonly config: Knex.Config;
+  readonly limits: PoolLimits;
   /** What to check when it cannot be reached. */
   readonly advice: (reason: string) => string;
   readonly warnings: readonly string[];
@@ -44,6 +47,7 @@ async function connect(plan: ConnectionPlan, driver: string, logger: Logger): Pr
   await load(driver);
   const dataSource = knex({ ...plan.config, compileSqlOnError: false, log: knexLog(logger) });
   dataSource.on('query-error', hideValues);
+  manageDataSource(dataSource, plan.limits);
   try {
     await dataSource.raw('select 1');
     await plan.verify?.(dataSource);

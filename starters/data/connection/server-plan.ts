@@ -4,7 +4,7 @@ import { invalidUrl, type ServerUrl } from '../url/database-url.js';
 import { tlsOptions } from '../url/tls-options.js';
 import { UrlParameters } from '../url/url-parameters.js';
 import type { ConnectionPlan } from './open-data-source.js';
-import { limitQueryTime, type ServerConnection } from './limit-query-time.js';
+import type { ServerConnection } from './server-dialects.js';
 import { parseSearchPath, POOLER_ADVICE, searchPathOption, verifySearchPath } from './search-path.js';
 
 /** mysql2 puts values into the SQL, escaped with backslashes. A server that ignored those would run them as SQL. */
@@ -51,9 +51,8 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd
   const prefersTls = address.ssl === undefined && !socket && !leftToDriver;
 
   function afterCreate(opened: ServerConnection, done: (error?: unknown) => void): void {
-    if (queryMillis > 0) limitQueryTime(opened, queryMillis);
     if (isPostgres) done();
-    else opened.query(HONOUR_BACKSLASHES, done);
+    else opened.query({ sql: HONOUR_BACKSLASHES, timeout: connectMillis }, done);
   }
 
   const label = `${isPostgres ? 'PostgreSQL' : 'MySQL'} at ${host}:${port}/${database ?? ''}`;
@@ -65,6 +64,7 @@ export function serverPlan(url: ServerUrl, properties: DataSourceProperties, cwd
         : 'Check that the server is running, and datasource.url, datasource.username and datasource.password.',
     warnings: parameters.ignored.map((name) => `The parameter "${name}" of datasource.url has no effect.`),
     password,
+    limits: { connectMillis, queryMillis, lifetimeMillis: properties.maxLifetime.millis },
     verify: schemas.length > 0 ? (dataSource) => verifySearchPath(dataSource, schemas) : undefined,
     config: {
       client: driver,

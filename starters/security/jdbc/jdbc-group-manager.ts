@@ -1,8 +1,10 @@
 import { type Awaitable, HaricotError } from 'haricot';
+import { currentTransaction } from 'haricot/data';
 import { checkAuthorities } from '../core/authentication/authorities.js';
 import { JdbcDaoImpl } from './jdbc-dao-impl.js';
 import { textOf } from './sql/columns.js';
 import { Database } from './sql/database.js';
+import { afterTransaction } from './sql/locked-transaction.js';
 import type { JdbcUserDetailsManagerOptions } from './users/jdbc-options.js';
 import { Statements } from './users/statements.js';
 import { isStorable, sameName } from './users/stored-username.js';
@@ -109,7 +111,15 @@ export abstract class JdbcGroupManager extends JdbcDaoImpl<JdbcUserDetailsManage
 
   /** @internal */
   protected async evict(...usernames: string[]): Promise<void> {
-    for (const username of new Set(usernames)) await this.options.userCache?.removeUserFromCache(username);
+    const { dataSource, options } = this;
+    if (!options.userCache || !dataSource) return;
+    const remove = async (): Promise<void> => {
+      for (const username of new Set(usernames)) await options.userCache?.removeUserFromCache(username);
+    };
+    await remove();
+    // Until the app's transaction commits, a login elsewhere reads the old row and caches it again.
+    const transaction = dataSource.isTransaction ? dataSource : currentTransaction(dataSource);
+    if (transaction) afterTransaction(transaction, remove);
   }
 
   async #change(groupName: string, work: (sql: Statements, id: string) => Promise<void>): Promise<void> {

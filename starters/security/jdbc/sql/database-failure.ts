@@ -4,7 +4,8 @@ interface DriverError extends NodeJS.ErrnoException {
   readonly fatal?: boolean;
 }
 
-const UNAVAILABLE = /^(E[A-Z]+$|EAI_|08|53|57P|SQLITE_BUSY|ER_(CON_COUNT|SERVER_SHUTDOWN|LOCK_))/;
+const UNAVAILABLE =
+  /^(E[A-Z]+$|EAI_|ABORT_ERR|08|25006|53|57P|SQLITE_BUSY|ER_(CON_COUNT|SERVER_SHUTDOWN|LOCK_|OPTION_PREVENTS|READ_ONLY))/;
 const NO_TABLE = /^(42P01|ER_NO_SUCH_TABLE)$/;
 /** The messages for these codes name only tables and columns, never a value. */
 const ABOUT_NAMES = /^(42...|SQLITE_ERROR|ER_NO_SUCH_TABLE|ER_BAD_FIELD_ERROR)$/;

@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
+import type { Knex } from 'knex';
 import type { DataSource } from 'haricot/data';
 import { unavailable } from './database-failure.js';
 
 type Work<T> = (transaction: DataSource) => Promise<T>;
 
+interface MysqlConnection {
+  query(sql: string, values: unknown[], done: (error: unknown) => void): void;
+  destroy(): void;
+}
+
 interface Pool {
-  acquireConnection(): Promise<unknown>;
+  acquireConnection(): Promise<MysqlConnection>;
   releaseConnection(connection: unknown): Promise<void>;
 }
 
@@ -41,11 +47,21 @@ async function withNamedLock<T>(source: DataSource, name: string, work: Work<T>)
     // Under the default level, gap locks deadlock changes to different users.
     return await source.transaction(work, { connection, isolationLevel: 'read committed' });
   } finally {
-    // This fails only on a dead connection, whose locks are gone.
-    await source
-      .raw('do release_lock(?)', [name])
-      .connection(connection)
-      .catch(() => undefined);
+    // Closing the connection frees its locks too.
+    const release = (): Promise<void> =>
+      new Promise((resolve) =>
+        connection.query('do release_lock(?)', [name], (error) => resolve(error ? connection.destroy() : undefined)),
+      );
+    if (source.isTransaction) afterTransaction(source, release);
+    else await release();
     await pool.releaseConnection(connection);
   }
+}
+
+/** Runs `action` when the outermost transaction around a handle has committed or rolled back. */
+export function afterTransaction(handle: DataSource, action: () => Promise<void>): void {
+  let outermost = handle as Knex.Transaction;
+  while (outermost.parentTransaction) outermost = outermost.parentTransaction;
+  // The caller has returned by then, so there is nobody to report a failure to.
+  outermost.executionPromise.then(action, action).catch(() => undefined);
 }
