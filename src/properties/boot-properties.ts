@@ -20,7 +20,6 @@ const HEADER_SIZE = 'Start Node with --max-http-header-size.';
 const COOKIE = 'The session cookie is HttpOnly, and takes name, secure, same-site, path and domain.';
 const DRIVER = 'datasource.url chooses the driver: PostgreSQL, MySQL, MariaDB or SQLite.';
 const DRIVERS = /postgres|mysql|mariadb|sqlite/i;
-const ONE_REDIS = 'Haricot connects to one Redis server. Give its address in session.redis.url.';
 
 /** Reads without marking the switch as used, so that it is reported itself if it is on. */
 function isOff(name: string, environment: Environment): boolean {
@@ -123,8 +122,7 @@ const ROWS: [name: string, advice: string, harmless?: BootProperty['harmless']][
 
   ['spring.data.redis.timeout', 'Write session.store-timeout.'],
   ['spring.data.redis.connect-timeout', 'Write session.store-timeout.'],
-  ['spring.data.redis.sentinel', ONE_REDIS],
-  ['spring.data.redis.cluster', ONE_REDIS],
+  ['spring.data.redis.cluster.max-redirects', `Redirections are followed for session.store-timeout. ${REMOVE}`],
   [
     'spring.data.redis.ssl.bundle',
     'Write session.redis.ssl.enabled=true. The other session.redis.ssl.* properties take PEM files.',

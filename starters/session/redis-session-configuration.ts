@@ -10,6 +10,7 @@ import {
 import { SessionProperties } from './session-properties.js';
 import { redisAddress } from './store/redis/redis-address.js';
 import { RedisConnection } from './store/redis/redis-connection.js';
+import { probeRedis } from './store/redis/redis-probe.js';
 import { RedisSessionStore } from './store/redis/redis-session-store.js';
 import { SessionStore } from './store/session-store.js';
 
@@ -24,11 +25,14 @@ export class RedisSessionConfiguration {
     { cwd }: Environment,
     logger: Logger,
   ): Promise<SessionStore> {
-    const connection = await RedisConnection.open(redisAddress(redis, cwd), storeTimeout.millis, logger);
-    return new RedisSessionStore(connection, {
-      keyPrefix: redis.keyPrefix,
+    const address = redisAddress(redis, cwd);
+    const connection = await RedisConnection.open(address, storeTimeout.millis, logger);
+    const store = new RedisSessionStore(connection, {
+      keyPrefix: address.keyPrefix,
       timeoutMillis: timeout.millis,
       lockWaitMillis: storeTimeout.millis,
     });
+    await probeRedis(store, connection, address, logger);
+    return store;
   }
 }

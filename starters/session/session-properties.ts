@@ -49,6 +49,26 @@ export class RedisSslProperties {
   verify?: 'full' | 'ca' | 'none' = 'full';
 }
 
+/** The `session.redis.sentinel.*` properties. */
+export class RedisSentinelProperties {
+  /** The name under which the sentinels monitor the primary. */
+  master?: string = undefined;
+
+  /** The sentinels, each as `host:port`. */
+  nodes: string[] = [];
+
+  /** For the sentinels themselves. The servers that they monitor get `session.redis.username`. */
+  username?: string = undefined;
+
+  password?: string = undefined;
+}
+
+/** The `session.redis.cluster.*` properties. */
+export class RedisClusterProperties {
+  /** Some nodes of the cluster, each as `host:port`. */
+  nodes: string[] = [];
+}
+
 /** The `session.redis.*` properties. What `url` says wins over the others. */
 export class RedisStoreProperties {
   /** As in `redis://user:password@host:6379/0`, or `rediss://` for TLS. */
@@ -67,6 +87,10 @@ export class RedisStoreProperties {
   database = 0;
 
   ssl = new RedisSslProperties();
+
+  sentinel = new RedisSentinelProperties();
+
+  cluster = new RedisClusterProperties();
 
   /** Begins every key. Apps with the same server and prefix share their logins. */
   keyPrefix = 'haricot:';

@@ -5,7 +5,7 @@ import { digest, principalKey } from '../../starters/session/store/digest.js';
 import { oneTimeValuesOf } from '../../starters/session/store/one-time-values.js';
 import { LeaseLock } from '../../starters/session/store/locks.js';
 import { signal } from '../web/app.js';
-import { STORES, withTwoStores } from './stores.js';
+import { REDIS_GROUPS, STORES, withTwoStores } from './stores.js';
 
 const TIMEOUT = 1_800_000;
 const content = (principalName?, values = { key: '[1,0]' }) => ({
@@ -26,7 +26,7 @@ const withoutOneTimeValues = (store) => {
   return Object.assign(oneTimeValuesOf(released), { load: (id) => store.load(id) });
 };
 
-for (const [kind, useStore] of Object.entries(STORES)) {
+for (const [kind, useStore] of Object.entries({ ...STORES, ...REDIS_GROUPS })) {
   describe(`the SessionStore contract, in ${kind}`, () => {
     const newStore = useStore();
     let now;

@@ -1,4 +1,5 @@
 import { SessionStore } from 'haricot/session';
+import { useCluster, useSentinelGroup } from '../support/redis-groups.js';
 import { SQL_SERVERS, useRedis } from '../support/services.js';
 import { sessionRunner } from './app.js';
 
@@ -18,6 +19,18 @@ export const SHARED_STORES = Object.fromEntries(
 );
 
 export const STORES = { memory: () => () => ({}), ...SHARED_STORES };
+
+/** Like `SHARED_STORES`. Each empty store is a key prefix of its own. */
+export const REDIS_GROUPS = Object.fromEntries(
+  Object.entries({ 'Redis Sentinel': useSentinelGroup, 'Redis Cluster': useCluster }).map(([kind, useGroup]) => [
+    kind,
+    () => {
+      const group = useGroup();
+      let stores = 0;
+      return () => ({ ...group.properties(), 'session.redis.key-prefix': `test${++stores}:` });
+    },
+  ]),
+);
 
 export function withStore(properties, check) {
   return sessionRunner()

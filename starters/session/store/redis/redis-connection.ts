@@ -1,142 +1,195 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { HaricotError, importOptional, type Logger } from 'haricot';
-import type { RedisAddress, RedisCredentials } from './redis-address.js';
-
-type Redis = typeof import('redis');
-
-/** What is used here of a client. */
-interface Client {
-  readonly isOpen: boolean;
-  connect(): Promise<unknown>;
-  sendCommand(command: string[]): Promise<unknown>;
-  destroy(): void;
-}
+import type { Deadline } from '../session-store.js';
+import { PrimaryLocator } from './primary-locator.js';
+import { nameOf, type RedisAddress, type RedisCredentials } from './redis-address.js';
+import { reasonOf, type Redis, RedisClient, within } from './redis-client.js';
+import { HEARTBEAT } from './redis-scripts.js';
 
 const WRONG_CREDENTIALS = /WRONGPASS|invalid password|without any password|no password is set/;
+/** Before Redis 7, a script's error has other text before its code. */
+const NOT_PRIMARY = /(^|-)(READONLY|MOVED|MASTERDOWN|CLUSTERDOWN) /;
+/** Our slot is moving to another node of the cluster. The command has not run. */
+const RESHARDING = /^(MOVED|ASK|TRYAGAIN) /;
+const CHECK_INTERVAL_MILLIS = 1000;
 
-/** One connection to Redis, which comes back by itself after any break. Meanwhile, commands fail at once. */
+/** A connection to the primary, which comes back by itself after any break or failover. Meanwhile, commands fail at once. */
 export class RedisConnection {
-  private client: Client;
+  private readonly locator: PrimaryLocator;
+  private readonly closing = new AbortController();
+  /** The latest client, which may still be connecting. */
+  private client: RedisClient | undefined;
   private state: 'starting' | 'up' | 'down' | 'closed' = 'starting';
-  private watchdog: NodeJS.Timeout | undefined;
+  private lastFailure = '';
+  /** The server's clock less `performance.now()`. Unknown if an ACL forbids TIME. */
+  private clockOffset: number | undefined;
 
   static async open(address: RedisAddress, timeoutMillis: number, logger: Logger): Promise<RedisConnection> {
     const redis = await importOptional<Redis>('redis', { neededBy: 'session.store=redis' });
     let reason = '';
     for (const credentials of address.credentials) {
-      const connection = new RedisConnection(redis, address, credentials, logger);
+      const connection = new RedisConnection(redis, address, credentials, timeoutMillis, logger);
       try {
-        await connection.start(Math.max(timeoutMillis, 1000));
+        await connection.start();
         return connection;
       } catch (error) {
         connection.close();
-        reason = describe(error);
+        reason = reasonOf(error);
         if (!WRONG_CREDENTIALS.test(reason)) break;
       }
     }
-    throw new HaricotError('REDIS_UNAVAILABLE', `the session store cannot use ${nameOf(address)}`, {
-      details: [['Reason', reason]],
-      action: /certificate/i.test(reason)
-        ? "Set session.redis.ssl.ca to the certificate of the server's CA, and use a host name that its certificate has."
-        : 'Start Redis, or correct the address and the password in session.redis.url.',
-    });
+    throw redisUnavailable(address, reason);
   }
 
   private constructor(
     private readonly redis: Redis,
     private readonly address: RedisAddress,
     private readonly credentials: RedisCredentials,
+    private readonly timeoutMillis: number,
     private readonly logger: Logger,
   ) {
-    this.client = this.newClient();
+    this.locator = new PrimaryLocator(redis, address, credentials);
   }
 
-  /** Bypasses the client's typed commands, which parse their arguments and copy their replies. */
-  send<T>(command: string[]): Promise<T> {
-    return this.client.sendCommand(command).catch(this.rethrow) as Promise<T>;
+  send<T>(command: string[], deadline?: Deadline): Promise<T> {
+    if (this.state !== 'up') return Promise.reject(new Error(`${this.address.name} is down: ${this.lastFailure}`));
+    const client = this.client!;
+    return client.send<T>(command).catch(async (error) => {
+      const reason = reasonOf(error);
+      if (NOT_PRIMARY.test(reason)) this.lost(client, reason);
+      if (deadline && RESHARDING.test(reason)) {
+        do await sleep(50);
+        while (this.state === 'down' && deadline.remainingMillis() > 0);
+        if (deadline.remainingMillis() > 0) return this.send<T>(command, deadline);
+      }
+      throw new Error(reason);
+    });
+  }
+
+  /** Runs a script of redis-scripts.ts. The server refuses it after the deadline, wherever it was held up. */
+  run<T>(script: string, keys: string[], args: string[], deadline?: Deadline): Promise<T> {
+    if (deadline?.signal.aborted) return Promise.reject(new Error('the deadline has passed'));
+    const latest = performance.now() + (this.clockOffset ?? NaN) + (deadline?.remainingMillis() ?? NaN);
+    const limit = Number.isFinite(latest) ? `${Math.floor(latest)}` : '';
+    // EVALSHA would save a kilobyte for each write, and cost a second try, out of order, after each restart of Redis.
+    return this.send(['EVAL', script, `${keys.length}`, ...keys, ...args, limit], deadline);
   }
 
   close(): void {
     this.state = 'closed';
-    clearInterval(this.watchdog);
-    if (this.client.isOpen) this.client.destroy();
+    this.closing.abort();
+    this.locator.close();
+    this.client?.close();
   }
 
-  private async start(timeoutMillis: number): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    const timedOut = new Promise((_, reject) => {
-      timer = setTimeout(() => reject(new Error(`no reply within ${timeoutMillis} ms`)), timeoutMillis);
-    });
-    try {
-      // Connecting alone shows neither that a password is missing nor that scripts are forbidden.
-      await Promise.race([timedOut, this.client.connect().then(() => this.send(['EVAL', 'return 1', '0']))]);
-    } finally {
-      clearTimeout(timer);
+  private async start(): Promise<void> {
+    await this.connect();
+    if (this.clockOffset === undefined) {
+      this.logger.warn(
+        `${this.address.name} does not allow TIME, so a write that has timed out can still take effect. Add +time to the ACL.`,
+      );
     }
+    void this.watch((client) => this.checkServer(client));
+    if (this.address.mode !== 'single') void this.watch((client) => this.checkLocation(client));
+  }
+
+  private async connect(): Promise<void> {
+    const node = await this.locator.locate();
+    this.closing.signal.throwIfAborted();
+    const options = { ...this.credentials, database: this.address.database, tls: this.address.tlsFor(node.host) };
+    const client: RedisClient = new RedisClient(this.redis, node, options, (reason) => this.lost(client, reason));
+    this.client = client;
+    this.clockOffset = undefined;
+    await within(
+      Math.max(this.timeoutMillis, 1000),
+      client.connect().then(() => this.heartbeat(client)),
+    );
+    this.closing.signal.throwIfAborted();
     this.state = 'up';
-    this.watch(timeoutMillis);
   }
 
-  private newClient(): Client {
-    const { host, port, tls, database } = this.address;
-    const reconnectStrategy = (tries: number): number | false =>
-      this.state !== 'starting' && Math.min(50 * tries, 500) + Math.random() * 50;
-    const socket = { host, port, reconnectStrategy };
-    return this.redis
-      .createClient({
-        socket: tls ? { ...tls, ...socket, tls: true } : socket,
-        database,
-        ...this.credentials,
-        RESP: 2,
-        disableOfflineQueue: true,
-        // By default each command gets a deadline of its own. `session.store-timeout` does that job.
-        commandOptions: { timeout: 0 },
-      })
-      .on('error', (error) => this.lost(describe(error)))
-      .on('ready', () => {
-        if (this.state !== 'down') return;
-        this.state = 'up';
-        this.logger.info(`${nameOf(this.address)} is back`);
-      });
-  }
-
-  /** When a host vanishes, TCP takes many minutes to say so. A connection that leaves a PING without a reply is replaced. */
-  private watch(intervalMillis: number): void {
-    let replied = true;
-    this.watchdog = setInterval(() => {
-      if (replied) {
-        replied = false;
-        this.client.sendCommand(['PING']).then(
-          () => (replied = true),
-          (error) => (replied ||= error instanceof this.redis.ErrorReply),
-        );
-        return;
-      }
-      replied = true;
-      this.lost('it does not respond');
-      if (this.client.isOpen) this.client.destroy();
-      this.client = this.newClient();
-      // It tries until it is destroyed, and only then rejects.
-      this.client.connect().catch(() => {});
-    }, intervalMillis).unref();
-  }
-
-  private lost(reason: string): void {
-    if (this.state !== 'up') return;
+  private lost(client: RedisClient, reason: string): void {
+    if (this.state !== 'up' || client !== this.client) return;
     this.state = 'down';
-    this.logger.warn(`Lost ${nameOf(this.address)}: ${reason}. Requests with a session get 503 until it is back.`);
+    this.lastFailure = reason;
+    this.logger.warn(`Lost ${this.address.name}: ${reason}. Requests with a session get 503 until it is back.`);
+    void this.reconnect();
   }
 
-  private readonly rethrow = (error: unknown): never => {
-    throw new Error(describe(error));
-  };
+  /** Each try opens a new socket, so a name or a proxy that now leads to another server is followed. */
+  private async reconnect(): Promise<void> {
+    for (let tries = 0; await this.pause(Math.min(50 * tries, 500) + Math.random() * 50); tries++) {
+      this.client?.close();
+      try {
+        await this.connect();
+        const primary = this.address.mode === 'single' ? '' : `, with its primary at ${nameOf(this.client!.node)}`;
+        return this.logger.info(`${this.address.name} is back${primary}`);
+      } catch (error) {
+        this.lastFailure = reasonOf(error);
+        this.locator.rotate();
+      }
+    }
+  }
+
+  private async watch(check: (client: RedisClient) => Promise<void>): Promise<void> {
+    while (await this.pause(Math.min(this.timeoutMillis, CHECK_INTERVAL_MILLIS))) {
+      if (this.state === 'up') await check(this.client!);
+    }
+  }
+
+  /** When a host vanishes, TCP takes many minutes to say so. And a demoted server goes on serving stale reads. */
+  private async checkServer(client: RedisClient): Promise<void> {
+    try {
+      await within(this.timeoutMillis, this.heartbeat(client));
+    } catch (error) {
+      const reason = reasonOf(error);
+      if (!(error instanceof this.redis.ErrorReply) || NOT_PRIMARY.test(reason)) this.lost(client, reason);
+    }
+  }
+
+  /** A primary that has been replaced takes writes, which will be lost, until it learns of that. */
+  private async checkLocation(client: RedisClient): Promise<void> {
+    // The primary still serves while no sentinel does.
+    const primary = nameOf(await this.locator.locate().catch(() => client.node));
+    if (primary !== nameOf(client.node)) this.lost(client, `its primary has moved to ${primary}`);
+  }
+
+  /** Rejects unless the server takes writes to our keys, and reads its clock. */
+  private async heartbeat(client: RedisClient): Promise<void> {
+    const sent = performance.now();
+    const time = await client.send<number | null>(['EVAL', HEARTBEAT, '1', `${this.address.keyPrefix}lock:heartbeat`]);
+    if (time === null || client !== this.client) return;
+    // The lowest possible offset errs towards an early deadline. A slow reply does not replace a closer estimate.
+    const lowest = time - performance.now();
+    const known = this.clockOffset ?? lowest;
+    this.clockOffset = known > time + 1 - sent ? lowest : Math.max(known, lowest);
+  }
+
+  /** Resolves to false once the connection is closed. */
+  private pause(millis: number): Promise<boolean> {
+    return sleep(millis, true, { signal: this.closing.signal, ref: this.state === 'down' }).catch(() => false);
+  }
 }
 
-function nameOf({ host, port }: RedisAddress): string {
-  return `Redis at ${host}:${port}`;
+/** The error that stops the start. */
+export function redisUnavailable(address: RedisAddress, reason: string): HaricotError {
+  return new HaricotError('REDIS_UNAVAILABLE', `the session store cannot use ${address.name}`, {
+    details: [['Reason', reason]],
+    action: adviceFor(address, reason),
+  });
 }
 
-/** Redis quotes the arguments of a command that it does not know, even those of AUTH. */
-function describe(error: unknown): string {
-  const { message, code, name } = error as NodeJS.ErrnoException;
-  return message.replace(/,? with args.*/s, '') || (code ?? name);
+function adviceFor({ mode, keyPrefix }: RedisAddress, reason: string): string {
+  if (/certificate/i.test(reason)) {
+    return "Set session.redis.ssl.ca to the certificate of the server's CA, and use a host name that its certificate has.";
+  }
+  if (/NOPERM|ACL|can't (run|access)/.test(reason)) {
+    const cluster = mode === 'cluster' ? ' +cluster|slots +cluster|keyslot' : '';
+    return `Allow the Redis user ~${keyPrefix}* +@read +@write +@connection +eval +time${cluster}.`;
+  }
+  if (mode !== 'single') return `Start Redis, or correct session.redis.${mode}.* and session.redis.password.`;
+  if (/MOVED|CROSSSLOT/.test(reason)) return 'This is a node of a cluster. Name it in session.redis.cluster.nodes.';
+  if (/READONLY/.test(reason))
+    return 'This is a replica. Give the address of the primary, or set session.redis.sentinel.*.';
+  return 'Start Redis, or correct the address and the password in session.redis.url.';
 }

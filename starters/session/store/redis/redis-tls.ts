@@ -5,16 +5,17 @@ import type { ConnectionOptions } from 'node:tls';
 import { HaricotError } from 'haricot';
 import type { RedisSslProperties } from '../../session-properties.js';
 
-/** The options of a TLS connection to Redis. */
-export function redisTlsOptions(host: string, { ca, verify }: RedisSslProperties, cwd: string): ConnectionOptions {
+/** The options of a TLS connection to any host of Redis. */
+export function redisTlsOptions({ ca, verify }: RedisSslProperties, cwd: string): (host: string) => ConnectionOptions {
   // Anyone can get a certificate from a public CA, so without a CA of the app's own the host name is verified too.
   const skipsHost = verify === 'ca' && Boolean(ca);
-  return {
+  const certificates = ca ? readCertificates(ca, cwd) : undefined;
+  return (host) => ({
     servername: isIP(host) ? undefined : host,
-    ca: ca ? readCertificates(ca, cwd) : undefined,
+    ca: certificates,
     ...(verify === 'none' && { rejectUnauthorized: false }),
     ...(skipsHost && { checkServerIdentity: () => undefined }),
-  };
+  });
 }
 
 function readCertificates(textOrPath: string, cwd: string): string {
