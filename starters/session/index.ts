@@ -3,6 +3,7 @@ export type { HttpSession } from './http-session.js';
 export { cookieAttributesOf, httpSessionOf, type SessionData, supplyHttpSession } from './request/request-session.js';
 export { SessionAutoConfiguration, SessionMiddleware, SessionStarter } from './session-auto-configuration.js';
 export { SessionProperties } from './session-properties.js';
+export { guardSessionStore } from './store/guarded-session-store.js';
 export { OneTimeValues } from './store/one-time-values.js';
 export {
   type Counter,

@@ -22,7 +22,7 @@ import { DatabaseSessionConfiguration } from './database-session-configuration.j
 import { RedisSessionConfiguration } from './redis-session-configuration.js';
 import { sessionMiddleware } from './request/session-middleware.js';
 import { SessionProperties } from './session-properties.js';
-import { GuardedSessionStore } from './store/guarded-session-store.js';
+import { GuardedSessionStore, guardSessionStore } from './store/guarded-session-store.js';
 import { MemorySessionStore } from './store/memory-session-store.js';
 import { OneTimeValues } from './store/one-time-values.js';
 import { SessionStore } from './store/session-store.js';
@@ -66,14 +66,15 @@ export class SessionAutoConfiguration {
   }
 
   /** @internal */
-  @Bean(HealthIndicator, { inject: [SessionStore] })
+  @Bean(HealthIndicator, { inject: [SessionStore, SessionProperties] })
   @Lazy()
-  sessionsHealthIndicator(store: SessionStore): HealthIndicator {
+  sessionsHealthIndicator(store: SessionStore, properties: SessionProperties): HealthIndicator {
+    const guarded = guardSessionStore(store, properties);
     return {
       name: 'sessions',
       async health() {
         // No session has this id. That the store responds is enough.
-        await store.load('health');
+        await guarded.load('health');
         return { status: 'UP' };
       },
     };

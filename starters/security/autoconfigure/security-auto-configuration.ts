@@ -6,7 +6,7 @@ import {
   Configuration,
   Import,
 } from 'haricot';
-import { SessionStore } from 'haricot/session';
+import { guardSessionStore, SessionProperties, SessionStore } from 'haricot/session';
 import { HttpSecurity } from '../config/http/http-security.js';
 import { WebSecurityConfigurerAdapter } from '../config/web/web-security-configurer-adapter.js';
 import {
@@ -40,10 +40,10 @@ export class SecurityAutoConfiguration {
   }
 
   /** @internal */
-  @Bean(SessionRegistry, { inject: [SessionStore] })
+  @Bean(SessionRegistry, { inject: [SessionStore, SessionProperties] })
   @ConditionalOnMissingBean()
-  sessionRegistry(store: SessionStore): SessionRegistry {
-    return new SessionRegistry(store);
+  sessionRegistry(store: SessionStore, properties: SessionProperties): SessionRegistry {
+    return new SessionRegistry(guardSessionStore(store, properties));
   }
 
   /** @internal */

@@ -1,7 +1,10 @@
 import { promised, type Awaitable } from 'haricot';
 import { storeUnavailable } from '../session-errors.js';
+import type { SessionProperties } from '../session-properties.js';
 import { CallDeadline } from './call-deadline.js';
 import { checkIncrement } from './counter.js';
+import { LateWrites } from './late-writes.js';
+import { MemoryCounters } from './memory-counters.js';
 import {
   checkKey,
   checkPut,
@@ -12,6 +15,7 @@ import {
 } from './one-time-values.js';
 import {
   type Counter,
+  type Deadline,
   type SessionChanges,
   type SessionContent,
   SessionStore,
@@ -19,11 +23,31 @@ import {
   type StoredSession,
 } from './session-store.js';
 
-/** Wraps a store for requests: whatever fails or takes too long becomes an error with status 503. */
+/** How many counters a process keeps for a store that has none. */
+const MAX_LOCAL_COUNTERS = 100_000;
+
+/**
+ * Wraps a store as requests use it: each call has a `Deadline` of `session.store-timeout`, and one that fails or takes
+ * longer throws an error with status 503.
+ */
+export function guardSessionStore(store: SessionStore, { storeTimeout, timeout }: SessionProperties): SessionStore {
+  return new GuardedSessionStore(store, storeTimeout.millis, timeout.millis);
+}
+
+/** What all the guards of one store must agree on. */
+interface SharedState {
+  readonly lateWrites: LateWrites;
+  readonly counters: Pick<SessionStore, 'increment'>;
+}
+
+const sharedStates = new WeakMap<SessionStore, SharedState>();
+
+/** Gives each call a deadline, and turns whatever fails or takes too long into an error with status 503. */
 export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   override readonly touchInterval: number;
   override readonly shared: boolean;
   private readonly oneTimeValues: StoredOneTimeValues;
+  private readonly state: SharedState;
 
   constructor(
     private readonly store: SessionStore,
@@ -33,6 +57,12 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
     super();
     this.shared = store.shared;
     this.oneTimeValues = oneTimeValuesOf(store);
+    this.state = sharedStates.get(store) ?? {
+      lateWrites: new LateWrites((id, changes) => this.update(id, changes)),
+      // A store in plain JavaScript may lack the method, and every login reads counters.
+      counters: typeof store.increment === 'function' ? store : new MemoryCounters(MAX_LOCAL_COUNTERS),
+    };
+    sharedStates.set(store, this.state);
     // However short the timeout, a session that is in use must be refreshed before it.
     this.touchInterval = Math.min(store.touchInterval, sessionTimeoutMillis / 10);
   }
@@ -46,7 +76,12 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   }
 
   update(id: string, changes: SessionChanges): Awaitable<boolean> {
-    return this.guard((deadline) => this.store.update(id, changes, deadline));
+    const { lateWrites } = this.state;
+    lateWrites.record(id, changes);
+    return this.guard(
+      (deadline) => this.store.update(id, changes, deadline),
+      (pending) => lateWrites.watch(id, changes, pending),
+    );
   }
 
   touch(id: string): Awaitable<void> {
@@ -72,7 +107,7 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
   increment(key: string, amount: number, windowMillis: number): Awaitable<Counter> {
     // The caller's mistake must not pass for an outage.
     checkIncrement(amount, windowMillis);
-    return this.guard((deadline) => this.store.increment(key, amount, windowMillis, deadline));
+    return this.guard((deadline) => this.state.counters.increment(key, amount, windowMillis, deadline));
   }
 
   override put(key: string, value: string, ttlMillis: number): Awaitable<void> {
@@ -118,8 +153,11 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
     }
   }
 
-  /** Runs any call to a store under the time limit. A result that is synchronous costs neither a promise nor a timer. */
-  guard<T>(call: (deadline: CallDeadline) => Awaitable<T>): Awaitable<T> {
+  /**
+   * Runs any call to a store under the time limit. A result that is synchronous costs neither a promise nor a timer.
+   * @param onIgnored is given a call that has timed out, if the store never looked at its deadline
+   */
+  guard<T>(call: (deadline: Deadline) => Awaitable<T>, onIgnored?: (pending: Promise<T>) => void): Awaitable<T> {
     const deadline = new CallDeadline(this.limitMillis);
     let result: Awaitable<T>;
     try {
@@ -134,6 +172,7 @@ export class GuardedSessionStore extends SessionStore implements OneTimeValues {
         const error = storeUnavailable(`did not respond within ${this.limitMillis} ms`);
         reject(error);
         deadline.abort(error);
+        if (!deadline.observed) onIgnored?.(pending);
       }, this.limitMillis).unref();
       pending.then(
         (value) => (clearTimeout(timer), resolve(value)),

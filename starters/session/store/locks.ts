@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Awaitable } from 'haricot';
+import { CallDeadline } from './call-deadline.js';
+import type { Deadline } from './session-store.js';
 
 /** Runs the actions of one key one after another, in the order of their arrival. */
 export class KeyedLock {
@@ -20,9 +22,9 @@ export class KeyedLock {
 /** Claims on keys that all processes see, and that run out by themselves. */
 export interface Leases {
   /** Takes a key that is free, or prolongs the owner's claim, and says whether the owner has it now. */
-  claim(key: string, owner: string, millis: number): Promise<boolean>;
+  claim(key: string, owner: string, millis: number, deadline?: Deadline): Promise<boolean>;
   /** Frees the key if the owner still has it. */
-  release(key: string, owner: string): Promise<unknown>;
+  release(key: string, owner: string, deadline?: Deadline): Promise<unknown>;
 }
 
 const LEASE_MILLIS = 10_000;
@@ -41,26 +43,45 @@ export class LeaseLock {
     private readonly leaseMillis = LEASE_MILLIS,
   ) {}
 
-  run<T>(key: string, action: () => Awaitable<T>): Promise<T> {
-    const deadline = performance.now() + this.waitMillis;
+  /** @param deadline limits the wait for the lock, and not the action */
+  run<T>(key: string, action: () => Awaitable<T>, deadline?: Deadline): Promise<T> {
+    const end = performance.now() + this.waitMillis;
     return this.line.run(key, async () => {
       const owner = randomUUID();
-      const claim = (): Promise<boolean> => this.leases.claim(key, owner, this.leaseMillis);
+      const claim = (limit?: Deadline): Promise<boolean> => this.leases.claim(key, owner, this.leaseMillis, limit);
+      // A lease that cannot be released runs out.
+      const release = (): Promise<unknown> => this.leases.release(key, owner, this.newDeadline()).catch(() => {});
       for (;;) {
-        if (performance.now() > deadline) throw new Error(`A user's lock was not free within ${this.waitMillis} ms`);
-        if (await claim()) break;
+        deadline?.signal.throwIfAborted();
+        if (performance.now() > end) throw new Error(`A user's lock was not free within ${this.waitMillis} ms`);
+        try {
+          if (await claim(deadline)) break;
+        } catch (error) {
+          // The claim may have been granted, and only its response lost.
+          void release();
+          throw error;
+        }
         await sleep(5 + Math.random() * 20);
       }
-      // A renewal that fails is followed by the next, and a lease that cannot be released runs out.
+      // A renewal that fails is followed by the next.
       let renewed: Promise<unknown> | undefined;
-      const renewal = setInterval(() => void (renewed = claim().catch(() => {})), this.leaseMillis / 4).unref();
+      const renewal = setInterval(
+        () => void (renewed = claim(this.newDeadline()).catch(() => {})),
+        this.leaseMillis / 4,
+      ).unref();
       try {
         return await action();
       } finally {
         clearInterval(renewal);
         await renewed;
-        await this.leases.release(key, owner).catch(() => {});
+        await release();
       }
     });
+  }
+
+  private newDeadline(): Deadline {
+    const deadline = new CallDeadline(this.waitMillis);
+    setTimeout(() => deadline.abort(new Error('A lease was not written in time')), this.waitMillis).unref();
+    return deadline;
   }
 }

@@ -1,5 +1,5 @@
 import { HaricotError } from 'haricot';
-import { SessionStore } from 'haricot/session';
+import { guardSessionStore, SessionProperties, SessionStore } from 'haricot/session';
 import { toFunction, type FunctionOrObject } from '../../web/http/handlers.js';
 import { expectResponse } from '../../web/http/response-watch.js';
 import { FailureLimit, type ThrottlingLimit } from '../../web/throttling/failure-limit.js';
@@ -41,7 +41,14 @@ export class LoginThrottlingConfigurer extends AbstractHttpConfigurer {
   }
 
   override async configure(http: HttpSecurity): Promise<void> {
-    const store = await http.context.resolveBean(SessionStore);
+    const bean = await http.context.resolveBean(SessionStore);
+    if (typeof bean.increment !== 'function') {
+      http.logger.warn(
+        'The SessionStore has no increment(), so loginThrottling() counts failures in each process apart. ' +
+          'Implement increment() to share the counts.',
+      );
+    }
+    const store = guardSessionStore(bean, await http.context.resolveBean(SessionProperties));
     // The address comes first, so that a guesser who has to wait holds no place of the account.
     const limits = [
       this.#byAddress && new FailureLimit(store, 'address', this.#byAddress),

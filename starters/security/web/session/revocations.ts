@@ -36,6 +36,8 @@ export class Revocations {
   /** @param except the id of a session whose logins go on */
   async record(username: string, except: string | undefined): Promise<void> {
     const { store } = this;
+    // An app may give `new SessionRegistry()` a store of its own that has no counters.
+    if (typeof store.increment !== 'function') return;
     const { context } = SecurityContextHolder;
     const { count: sequence } = await store.increment(SEQUENCE, 1, DECADE);
     const { count: number } = await store.increment(keyOf(username), 1, DECADE);

@@ -35,6 +35,7 @@ export interface ThrottlingLimit {
 /** How long new checks go to one of the two counters. A dead process's places are free after twice this time. */
 const SHIFT_MILLIS = 30_000;
 const LONGEST_PAUSE_MILLIS = 50;
+const RETRY_MILLIS = 250;
 
 type Leave = () => Promise<void>;
 
@@ -90,9 +91,14 @@ export class FailureLimit {
   async #takePlace(key: string): Promise<Leave | undefined> {
     const shift = Math.floor(Date.now() / SHIFT_MILLIS) % 2;
     const own = await this.#addChecks(key, shift, 1);
-    const leave: Leave = async () => {
+    const free = async (): Promise<void> => {
       if (Date.now() < own.windowEnd) await this.#addChecks(key, shift, -1);
     };
+    const leave: Leave = () =>
+      free().catch((error: unknown) => {
+        void retryUntilDone(free);
+        throw error;
+      });
     let hasPlace = false;
     try {
       const other = await this.#addChecks(key, 1 - shift, 0);
@@ -115,5 +121,17 @@ export class FailureLimit {
   /** Chains with the same window share their counts. */
   #counter(name: string, key: string): string {
     return `login:${name}:${this.kind}:${this.limit.windowSeconds}:${key}`;
+  }
+}
+
+/** A store that restarts keeps its counts, so a place that could not be freed during the outage is freed after it. */
+async function retryUntilDone(free: () => Promise<void>): Promise<void> {
+  for (;;) {
+    await sleep(RETRY_MILLIS * (1 + Math.random()), undefined, { ref: false });
+    try {
+      return await free();
+    } catch {
+      // It ends at the latest with the counter's window, when there is nothing left to free.
+    }
   }
 }

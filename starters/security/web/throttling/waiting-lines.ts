@@ -2,7 +2,10 @@ import { HaricotError } from 'haricot';
 
 const LONGEST_LINE = 1000;
 
-/** Runs the actions of one key one after the other. A key takes memory only while it has some. */
+/**
+ * Runs the actions of one key one after the other. A key takes memory only while it has some. When one finds the store
+ * unavailable, all that wait behind it fail too, or each would add a timeout to the wait of the next.
+ */
 export class WaitingLines {
   readonly #lines = new Map<string, { last: Promise<unknown>; length: number }>();
 
@@ -12,11 +15,17 @@ export class WaitingLines {
     this.#lines.set(key, line);
     line.length++;
     const turn = line.last.then(action);
-    line.last = turn.catch(() => {});
+    line.last = turn.catch((error: unknown) => {
+      if (!(error instanceof HaricotError && error.code === 'SESSION_STORE_UNAVAILABLE')) return;
+      if (this.#lines.get(key) === line) this.#lines.delete(key);
+      throw error;
+    });
+    // The last in line has nobody behind it to handle that.
+    line.last.catch(() => {});
     try {
       return await turn;
     } finally {
-      if (--line.length === 0) this.#lines.delete(key);
+      if (--line.length === 0 && this.#lines.get(key) === line) this.#lines.delete(key);
     }
   }
 }
