@@ -69,7 +69,8 @@ describe('the stored form in Redis', () => {
       await logIn(ada);
       await client.configResetStat();
       await ada.get('/');
-      const commands = (await client.info('commandstats')).match(/(?<=cmdstat_)(?!config|ping)\w+:calls=\d+/g);
+      // The heartbeat is an EVAL of DEL and TIME. Any script about a session would show its other commands.
+      const commands = (await client.info('commandstats')).match(/(?<=cmdstat_)(?!config|eval|del|time)\w+:calls=\d+/g);
       expect(commands).to.eql(['hgetall:calls=1']);
     }).finally(() => client.destroy());
   });

@@ -23,7 +23,8 @@ export interface SessionServices {
 
 /** Prolongs a session's life if that is due. The request neither waits for it nor fails with it. */
 export function refresh({ store, logger }: SessionServices, { id, lastAccessedTime }: SessionSummary): void {
-  if (store.touchInterval > 0 && Date.now() - lastAccessedTime < store.touchInterval) return;
+  // After the clock has stepped back, the last use lies in the future, while Redis goes on counting down.
+  if (store.touchInterval > 0 && Math.abs(Date.now() - lastAccessedTime) < store.touchInterval) return;
   try {
     const touched = store.touch(id);
     if (touched instanceof Promise) touched.catch((error) => logger.error('Could not refresh a session', error));

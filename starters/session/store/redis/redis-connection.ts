@@ -62,6 +62,9 @@ export class RedisConnection {
         while (this.state === 'down' && deadline.remainingMillis() > 0);
         if (deadline.remainingMillis() > 0) return this.send<T>(command, deadline);
       }
+      // A write whose socket broke may still arrive. The caller must not go on before the server would refuse it.
+      const mayArrive = command[0] === 'EVAL' && !(error instanceof this.redis.ErrorReply);
+      if (deadline && mayArrive) await this.pause(Math.max(deadline.remainingMillis(), 0));
       throw new Error(reason);
     });
   }
