@@ -47,8 +47,9 @@ export class RedisSessionStore extends SessionStore {
   private readonly recentUsers = new Map<string, string>();
 
   readonly leases: Leases = {
-    claim: async (key, owner, millis) => (await this.onKey(CLAIM, `lock:${key}`, [owner, millis])) === 1,
-    release: (key, owner) => this.onKey(RELEASE, `lock:${key}`, [owner]),
+    claim: async (key, owner, millis, deadline) =>
+      (await this.onKey(CLAIM, `lock:${key}`, [owner, millis], deadline)) === 1,
+    release: (key, owner, deadline) => this.onKey(RELEASE, `lock:${key}`, [owner], deadline),
   };
 
   constructor(
@@ -114,8 +115,8 @@ export class RedisSessionStore extends SessionStore {
     await this.onSessions(EXPIRE, [this.sessionKey(id)], [], deadline);
   }
 
-  withPrincipalLock<T>(name: string, action: () => Awaitable<T>): Promise<T> {
-    return this.lock.run(principalKey(name), action);
+  withPrincipalLock<T>(name: string, action: () => Awaitable<T>, deadline?: Deadline): Promise<T> {
+    return this.lock.run(principalKey(name), action, deadline);
   }
 
   async increment(key: string, amount: number, windowMillis: number, deadline?: Deadline): Promise<Counter> {
