@@ -41,4 +41,14 @@ export interface HttpSession {
   invalidate(): Awaitable<void>;
   /** Writes the changes now. That also happens before the headers leave, and again before the response ends. */
   save(): Awaitable<void>;
+
+  /** @internal A secret that is derived from the request's session cookie, live or not, and that no store sees. */
+  readonly cookieKey?: string | undefined;
+  /** @internal Derives the next id from `seed`, and has `changeId` keep the old session until the response leaves. */
+  beginRenewal?(seed: string): void;
+  /**
+   * @internal Continues another request's renewal, if the session that it created is live and belongs to this user.
+   * Resolves to `joined` if that is now the request's session, or `copied` if `changeId` has yet to lead there.
+   */
+  resumeRenewal?(seed: string, principalName: string | undefined): Promise<'joined' | 'copied' | undefined>;
 }

@@ -39,7 +39,7 @@ function firstLive(services: SessionServices, values: readonly string[]): Awaita
   const tryAt = (index: number): Awaitable<RequestedSession> => {
     const secret = secrets[index];
     if (secret === undefined || index === MAX_LOOKUPS) return { hasCookie: true };
-    return andThen(load(services, secret), (stored) =>
+    return andThen(loadSession(services, secret), (stored) =>
       stored ? { hasCookie: true, stored, secret } : tryAt(index + 1),
     );
   };
@@ -47,7 +47,7 @@ function firstLive(services: SessionServices, values: readonly string[]): Awaita
 }
 
 /** A session ends with its cookie's lifetime, even for a client that keeps the cookie. */
-function load({ store, memory }: SessionServices, secret: string): Awaitable<LoadedSession | undefined> {
+export function loadSession({ store, memory }: SessionServices, secret: string): Awaitable<LoadedSession | undefined> {
   const id = sessionIdOf(secret, store);
   return andThen<LoadedSession | undefined, LoadedSession | undefined>(
     memory ? memory.loadAsKept(id) : store.load(id),

@@ -15,6 +15,8 @@ export class SessionDraft {
   private cleared = false;
   private principal: string | undefined;
   private principalChanged = false;
+  /** Whether another request has created the session that this one is yet to save. */
+  private mergesIntoCopy = false;
 
   constructor(
     private readonly store: SessionStore,
@@ -78,6 +80,14 @@ export class SessionDraft {
     });
   }
 
+  /** Continues as an unsaved session under another secret. The stored one stays as it is. */
+  copyTo(secret: string, latest: LoadedSession | undefined, copyExists: boolean): void {
+    if (latest && !this.cleared) this.values = latest.values;
+    [this.id, this.secret] = [sessionIdOf(secret, this.store), secret];
+    this.persisted = false;
+    this.mergesIntoCopy = copyExists;
+  }
+
   /** Sends the changes to the store, and says whether the session was still live. */
   save(maxSize: number): Awaitable<boolean> {
     const { store } = this;
@@ -97,6 +107,7 @@ export class SessionDraft {
     // The contract speaks of text alone, and only a store that takes snapshots is given any.
     if (this.persisted) return store.update(this.id, changes as SessionChanges);
     const content = { values, principalName: this.principal } as SessionContent;
+    if (this.mergesIntoCopy) return andThen(store.update(this.id, content), (live) => (this.persisted = live));
     return andThen(store.create(this.id, content), () => (this.persisted = true));
   }
 }

@@ -22,6 +22,12 @@ export function publicIdOf(secret: string): string {
   return digest(secret);
 }
 
+/** Stands for the session cookies of a request. Unlike an id, it cannot be found in a store. */
+export function cookieKeyOf(values: readonly string[]): string | undefined {
+  const secrets = values.filter(isSessionSecret);
+  return secrets.length > 0 ? digest(`key:${secrets.join()}`) : undefined;
+}
+
 // A store sees one map. In it, the properties of req.session begin with a dot, and no attribute does.
 
 export function propertyKey(name: string): string {

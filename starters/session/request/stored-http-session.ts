@@ -14,11 +14,12 @@ import {
   lifetimeFromNow,
 } from './cookie-lifetime.js';
 import { defineSessionAccessor, type RequestSession } from './request-session.js';
-import type { RequestedSession } from './requested-session.js';
+import { loadSession, type RequestedSession } from './requested-session.js';
 import { type CallTarget, createSessionObject } from './session-calls.js';
 import { notifyOfDiscard } from './session-discard.js';
 import { SessionDraft } from './session-draft.js';
-import { attributeKey, newSessionSecret, publicIdOf } from './session-id.js';
+import { attributeKey, cookieKeyOf, newSessionSecret, publicIdOf } from './session-id.js';
+import { SessionRenewal } from './session-renewal.js';
 import { logFailedSave, refresh, type SessionServices } from './session-services.js';
 import { TrackedProperties } from './tracked-properties.js';
 import { WriteQueue } from './write-queue.js';
@@ -45,6 +46,9 @@ export class StoredHttpSession implements RequestSession, CallTarget, Committer 
   /** What the `onDiscard` listener is still doing. */
   private discarding: Promise<unknown> | undefined;
   private watchesDelete = false;
+  private renewal: SessionRenewal | undefined;
+  /** Whether the renewal's secret has yet to be given to a session. */
+  private awaitsRenewal = false;
 
   constructor(
     private readonly services: SessionServices,
@@ -79,6 +83,11 @@ export class StoredHttpSession implements RequestSession, CallTarget, Committer 
 
   get publicId(): string {
     return publicIdOf(this.use()?.secret ?? (this.reservedSecret ??= newSessionSecret()));
+  }
+
+  get cookieKey(): string | undefined {
+    const { cookie } = this.services;
+    return cookieKeyOf([...cookie.read(this.req), ...cookie.readGuest(this.req)]);
   }
 
   get cookieAttributes(): CookieAttributes {
@@ -155,7 +164,37 @@ export class StoredHttpSession implements RequestSession, CallTarget, Committer 
     if (!this.exists) return;
     if (this.res.headersSent) throw tooLateForCookie();
     const draft = this.edit();
+    const renewal = this.takeRenewal();
+    if (renewal) return this.writes().run(() => this.copy(draft, renewal));
     return this.writes().run(() => andThen(draft.changeId(), (live) => this.settle(live)));
+  }
+
+  beginRenewal(seed: string): void {
+    // A second login in one request moves the copy, whose id no client knows yet.
+    if (this.renewal) return;
+    this.renewal = new SessionRenewal(this.services, seed);
+    this.awaitsRenewal = true;
+  }
+
+  async resumeRenewal(seed: string, principalName: string | undefined): Promise<'joined' | 'copied' | undefined> {
+    if (this.renewal) return undefined;
+    if (this.res.headersSent) throw tooLateForCookie();
+    const renewal = new SessionRenewal(this.services, seed);
+    const copy = await loadSession(this.services, renewal.secret);
+    if (!copy || copy.expired || copy.principalName !== principalName) return undefined;
+    this.renewal = renewal;
+    if (this.draft?.persisted && (await loadSession(this.services, this.draft.secret))) {
+      // The first submission is still under way, or has failed. Either way, the old session has the latest content.
+      this.awaitsRenewal = renewal.copyExists = true;
+      return 'copied';
+    }
+    this.draft = new SessionDraft(this.store, renewal.secret, copy);
+    this.unused = undefined;
+    this.invalidatedConcurrently = false;
+    this.tracked?.reset();
+    this.tracked?.load(copy.values);
+    this.resendCookie();
+    return 'joined';
   }
 
   invalidate(): Awaitable<void> {
@@ -219,14 +258,46 @@ export class StoredHttpSession implements RequestSession, CallTarget, Committer 
       return discarding.finally(() => this.commit()).then(() => undefined);
     }
     if (!this.queue && !this.tracked) return;
+    return this.renewal?.move ? this.commitRenewal(this.renewal) : this.commitWrites();
+  }
+
+  commitFailed(error: unknown): void {
+    logFailedSave(this.services, this.req, error);
+  }
+
+  private commitWrites(): Awaitable<void> {
     // A cookie that was earned earlier in the request leaves only if its session is still live.
     return this.writes().commit(this.res.statusCode, () =>
       this.write(this.cookieChanged && !this.hooks.headersWritten),
     );
   }
 
-  commitFailed(error: unknown): void {
-    logFailedSave(this.services, this.req, error);
+  /** The client is left with one of the two sessions: the copy if its cookie leaves, and otherwise the old one. */
+  private async commitRenewal(renewal: SessionRenewal): Promise<void> {
+    try {
+      await this.commitWrites();
+    } catch (error) {
+      renewal.abandon();
+      throw error;
+    }
+    const wasUndone = this.res.statusCode >= 500 && this.draft && this.draft.principalName === undefined;
+    if (!wasUndone && !this.invalidatedConcurrently && !this.queue?.failure) return renewal.finish();
+    this.invalidatedConcurrently = true;
+    renewal.abandon();
+  }
+
+  private takeRenewal(): SessionRenewal | undefined {
+    const renewal = this.awaitsRenewal ? this.renewal : undefined;
+    this.awaitsRenewal = false;
+    return renewal;
+  }
+
+  private async copy(draft: SessionDraft, renewal: SessionRenewal): Promise<void> {
+    // Loaded again for what other requests have written during the check of the password.
+    const latest = draft.persisted ? await loadSession(this.services, draft.secret) : undefined;
+    if (draft.persisted && !latest && !renewal.copyExists) return this.settle(false);
+    draft.copyTo(renewal.secret, latest, renewal.copyExists);
+    if (latest) renewal.move = { from: latest.id, to: draft.id };
   }
 
   private discard(): void {
@@ -319,7 +390,7 @@ export class StoredHttpSession implements RequestSession, CallTarget, Committer 
     if (!this.draft && this.hooks.headersWritten) throw tooLateForCookie();
     this.writes();
     if (this.use()) return this.draft!;
-    const secret = this.reservedSecret ?? newSessionSecret();
+    const secret = this.takeRenewal()?.secret ?? this.reservedSecret ?? newSessionSecret();
     this.reservedSecret = undefined;
     return (this.draft = new SessionDraft(this.store, secret));
   }

@@ -10,6 +10,7 @@ import { CookieCsrfTokenRepository, type CsrfTokenRepository } from './csrf-toke
 import type { CsrfTokenRequestAttributeHandler } from './csrf-token-request-handler.js';
 import { DeferredCsrfToken, type CsrfToken } from './deferred-csrf-token.js';
 import { isTrustedPollingPost } from './polling-post.js';
+import { findRepeatedSubmission } from './repeated-submission.js';
 
 declare global {
   // eslint-disable-next-line @typescript-eslint/no-namespace -- Express's own point of extension
@@ -63,17 +64,33 @@ export class CsrfFilter implements Filter {
     const { repository, requestHandler, accessDeniedHandler, logger } = this.options;
     if (repository instanceof CookieCsrfTokenRepository && (await repository.readField(req))) token.reload();
     const expected = token.find();
+    const submitted = await submittedToken(req, token, expected !== undefined);
+    if (submitted && expected && isEqual(requestHandler.resolve(submitted, expected), expected)) {
+      token.submitted = submitted;
+      token.verified = expected;
+      return chain();
+    }
+    token.spent = submitted ? await findRepeatedSubmission(req, submitted) : undefined;
+    if (token.spent) return chain();
+
     // Another site's form comes without the Lax cookies. New ones would replace the user's, and so log them out.
     if (req.headers['sec-fetch-site'] !== 'cross-site') token.ensure();
-    const submitted = expected && (req.get(token.headerName) ?? (await getParameter(req, token.parameterName)));
-    if (submitted && isEqual(requestHandler.resolve(submitted, expected), expected)) return chain();
-
     const advice = `Load the page again, and send its token in the field ${token.parameterName} or the header ${token.headerName}.`;
     const exception = expected
       ? new CsrfException(`The CSRF token is ${submitted ? 'wrong' : 'missing'}. ${advice}`)
       : new MissingCsrfTokenException(`This client has no CSRF token, or its session has expired. ${advice}`);
     logger.debug(`${req.method} ${exchangeOf(req).path} was refused. ${exception.message}`);
     return accessDeniedHandler(req, res, exception);
+  }
+}
+
+/** A client that has no token is told so, even if its body cannot be searched. */
+async function submittedToken(req: Request, names: CsrfToken, isExpected: boolean): Promise<string | undefined> {
+  try {
+    return req.get(names.headerName) ?? (await getParameter(req, names.parameterName));
+  } catch (error) {
+    if (isExpected) throw error;
+    return undefined;
   }
 }
 

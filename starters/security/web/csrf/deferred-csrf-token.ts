@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { Request, Response } from 'express';
 import type { CsrfTokenRepository } from './csrf-token-repository.js';
 import type { CsrfTokenRequestAttributeHandler } from './csrf-token-request-handler.js';
+import type { SpentToken } from './spent-tokens.js';
 
 /** What a template finds as `_csrf`. */
 export interface CsrfToken {
@@ -14,6 +15,11 @@ export interface CsrfToken {
 export class DeferredCsrfToken implements CsrfToken {
   readonly parameterName: string;
   readonly headerName: string;
+  /** What the request submitted, if that was the stored token, and the stored token itself. */
+  submitted: string | undefined;
+  verified: string | undefined;
+  /** Set if the request was let through as the repeat of a login or logout. */
+  spent: SpentToken | undefined;
   readonly #req: Request;
   readonly #res: Response;
   readonly #repository: CsrfTokenRepository;
@@ -57,9 +63,9 @@ export class DeferredCsrfToken implements CsrfToken {
     this.#exposed = undefined;
   }
 
-  /** Whether the repository has a token. A cookie that this response is only now setting does not count. */
-  isStored(): boolean {
-    return this.#repository.loadToken(this.#req) !== undefined;
+  /** What the repository has. A cookie that this response is only now setting does not count. */
+  loadStored(): string | undefined {
+    return this.#repository.loadToken(this.#req);
   }
 
   /** The stored token, generated if there is none. */

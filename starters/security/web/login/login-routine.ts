@@ -20,6 +20,7 @@ import { AbstractRememberMeServices } from '../remember-me/abstract-remember-me-
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 import type { SessionPolicy } from '../session/session-policy.js';
 import { FactorRequiredException, keepPendingLogin, type LoginStep } from './login-step.js';
+import { refuseOtherUsersToken, RepeatableLogin } from './repeatable-login.js';
 import { noteLoginStart, revocationGuard, sequenceAtLoginStart } from './revocation-guard.js';
 import { handOverSession, leaveSession } from './session-handover.js';
 
@@ -88,9 +89,7 @@ export class LoginRoutine {
       return authentication;
     } catch (error) {
       const canWait = !this.parts.sessions.stateless && !isRememberMe(accepted) && !exchange.context.dryRun;
-      if (error instanceof FactorRequiredException && canWait) {
-        await keepPendingLogin(req, accepted, await sequenceAtLoginStart(req));
-      }
+      if (error instanceof FactorRequiredException && canWait) await this.#awaitFactor(req, accepted);
       throw error;
     }
   }
@@ -150,6 +149,7 @@ export class LoginRoutine {
       }
       authentication = withoutPasswordHash(amended);
     }
+    refuseOtherUsersToken(req, authentication.name);
     return authentication;
   }
 
@@ -173,7 +173,10 @@ export class LoginRoutine {
 
     // Before, so that a revoked login evicts no session. And after, as a revocation may have just missed the new one.
     await refuseIfRevoked?.();
-    const changedHands = await this.#enterSession(req, res, authentication, repository);
+    // A remember-me cookie proves too little to take a session over.
+    const isRepeatable = interactive && !this.parts.sessions.stateless && mayGetCookie(req, authentication);
+    const repeatable = isRepeatable ? new RepeatableLogin(req, authentication.name, 'complete') : undefined;
+    const changedHands = await this.#enterSession(req, res, authentication, repository, repeatable);
     try {
       // The built-in services decide by the cookie itself.
       if (changedHands && !(rememberMe instanceof AbstractRememberMeServices)) await rememberMe?.loginFail(req, res);
@@ -195,25 +198,58 @@ export class LoginRoutine {
     res: Response,
     authentication: Authentication,
     repository: SecurityContextRepository,
+    repeatable: RepeatableLogin | undefined,
   ): Promise<boolean> {
     const { sessions } = this.parts;
-    const exchange = exchangeOf(req);
+    const { context, csrfToken } = exchangeOf(req);
+    const session = httpSessionOf(req);
+    const oldToken = csrfToken?.spent ? undefined : csrfToken?.loadStored();
     let changedHands = false;
+    let hasLogin = false;
     const enter = async (): Promise<void> => {
-      const hadCsrfToken = exchange.csrfToken?.isStored();
-      if (!sessions.stateless) {
+      if (!sessions.stateless && !repeatable?.hasJoined) {
         const current = await repository.load(req);
-        changedHands = await handOverSession(httpSessionOf(req), authentication.name, current?.name);
+        changedHands = await handOverSession(session, authentication.name, current?.name);
+        await sessions.fixation?.(req, res, authentication);
       }
-      await sessions.fixation?.(req, res, authentication);
-      if (hadCsrfToken) exchange.csrfToken?.discard();
+      // A session that was joined may have a new token, which a page is showing already.
+      if (repeatable?.hasJoined && csrfToken?.loadStored() !== oldToken) csrfToken?.reload();
+      else if (oldToken !== undefined) csrfToken?.discard();
       await repository.save(req, res, authentication);
+      hasLogin = true;
+      await repeatable?.note();
       // A store that fails must do so before the user counts as logged in.
-      if (!sessions.stateless) await httpSessionOf(req).save();
+      if (!sessions.stateless) await session.save();
     };
-    await (sessions.limit ? sessions.limit.admit(req, authentication, enter) : enter());
-    exchange.context.authentication = authentication;
+    const admit = async (): Promise<void> => {
+      await repeatable?.begin();
+      await (sessions.limit && !repeatable?.isAdmitted ? sessions.limit.admit(req, authentication, enter) : enter());
+    };
+    try {
+      const needsLock = sessions.limit !== undefined || repeatable?.isRecognisable;
+      await (needsLock ? session.store.withPrincipalLock(authentication.name, admit) : admit());
+    } catch (error) {
+      if (hasLogin) await this.#leaveSession(req, res, authentication, repository);
+      throw error;
+    }
+    context.authentication = authentication;
     return changedHands;
+  }
+
+  async #awaitFactor(req: Request, authentication: Authentication): Promise<void> {
+    refuseOtherUsersToken(req, authentication.name);
+    const sequence = await sequenceAtLoginStart(req);
+    const session = httpSessionOf(req);
+    const repeatable = new RepeatableLogin(req, authentication.name, 'pending');
+    await session.store.withPrincipalLock(authentication.name, async () => {
+      await repeatable.begin();
+      // Whoever planted the session's id must not inherit the first factor.
+      if (!repeatable.hasJoined) await session.changeId();
+      session.create();
+      await repeatable.note();
+      keepPendingLogin(req, authentication, sequence);
+      await session.save();
+    });
   }
 
   async #leaveSession(

@@ -49,10 +49,8 @@ interface PendingSince {
   readonly sequence: number;
 }
 
-export async function keepPendingLogin(req: Request, authentication: Authentication, sequence: number): Promise<void> {
+export function keepPendingLogin(req: Request, authentication: Authentication, sequence: number): void {
   const session = httpSessionOf(req);
-  // Whoever planted the session's id must not inherit the first factor.
-  await session.changeId();
   session.set(PENDING_LOGIN, authentication.withoutCredentials());
   session.set(PENDING_SINCE, { time: Date.now(), sequence } satisfies PendingSince);
 }

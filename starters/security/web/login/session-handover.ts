@@ -5,7 +5,7 @@ import { PENDING_ATTRIBUTES } from './login-step.js';
 /** Whose data a session holds after a logout that did not invalidate it. */
 const PREVIOUS_USER = 'previousUser';
 /** Where `HttpSessionRequestCache` keeps the page to return to. */
-const SAVED_REQUEST = 'savedRequest';
+export const SAVED_REQUEST = 'savedRequest';
 
 /** Notes who leaves a session that lives on, so that the next login can tell whether its data is theirs. */
 export function leaveSession(session: HttpSession, name: string | undefined): void {

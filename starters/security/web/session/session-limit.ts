@@ -20,24 +20,22 @@ export class SessionLimit {
     private readonly preventsLogin: boolean,
   ) {}
 
-  /** Counts and enters under one lock, so that logins at the same moment, in any process, see each other. */
-  admit(req: Request, authentication: Authentication, enter: () => Promise<void>): Awaitable<void> {
+  /** Call it under the user's lock, so that logins at the same moment, in any process, see each other. */
+  async admit(req: Request, authentication: Authentication, enter: () => Promise<void>): Promise<void> {
     const maximum = typeof this.maximum === 'number' ? this.maximum : this.maximum(authentication);
     if (maximum === -1) return enter();
     const session = httpSessionOf(req);
     const { store } = session;
-    return store.withPrincipalLock(authentication.name, async () => {
-      const sessions = await store.findByPrincipal(authentication.name);
-      const others = sessions.filter(({ id, expired }) => !expired && id !== session.id);
-      const excess = others.length + 1 - maximum;
-      if (!(maximum >= 1) || (excess > 0 && this.preventsLogin)) {
-        throw new SessionAuthenticationException(`Maximum sessions of ${maximum} for this principal exceeded`);
-      }
-      const oldest = excess > 0 ? await this.#uses.leastRecentFirst(store, others) : [];
-      for (const id of oldest.slice(0, excess)) await store.expire(id);
-      await enter();
-      await this.noteUse(req);
-    });
+    const sessions = await store.findByPrincipal(authentication.name);
+    const others = sessions.filter(({ id, expired }) => !expired && id !== session.id);
+    const excess = others.length + 1 - maximum;
+    if (!(maximum >= 1) || (excess > 0 && this.preventsLogin)) {
+      throw new SessionAuthenticationException(`Maximum sessions of ${maximum} for this principal exceeded`);
+    }
+    const oldest = excess > 0 ? await this.#uses.leastRecentFirst(store, others) : [];
+    for (const id of oldest.slice(0, excess)) await store.expire(id);
+    await enter();
+    await this.noteUse(req);
   }
 
   /** Notes that the request's session is in use, where the limit may have to choose among several. */
