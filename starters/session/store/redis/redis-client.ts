@@ -35,6 +35,8 @@ export class RedisClient {
     this.client = redis
       .createClient({
         ...options,
+        // node-redis 5 sends no username without a password. A user that needs none accepts any.
+        ...(options.username && !options.password && { password: '-' }),
         socket: tls ? { ...tls, ...socket, tls: true } : socket,
         RESP: 2,
         disableOfflineQueue: true,

@@ -7,6 +7,8 @@ import { reasonOf, type Redis, RedisClient, within } from './redis-client.js';
 import { HEARTBEAT } from './redis-scripts.js';
 
 const WRONG_CREDENTIALS = /WRONGPASS|invalid password|without any password|no password is set/;
+/** An error from the server begins with its code. Early versions of node-redis 5 do not export its class. */
+const SERVER_ERROR = /^[A-Z]{3,} /;
 /** Before Redis 7, a script's error has other text before its code. */
 const NOT_PRIMARY = /(^|-)(READONLY|MOVED|MASTERDOWN|CLUSTERDOWN) /;
 /** Our slot is moving to another node of the cluster. The command has not run. */
@@ -63,7 +65,7 @@ export class RedisConnection {
         if (deadline.remainingMillis() > 0) return this.send<T>(command, deadline);
       }
       // A write whose socket broke may still arrive. The caller must not go on before the server would refuse it.
-      const mayArrive = command[0] === 'EVAL' && !(error instanceof this.redis.ErrorReply);
+      const mayArrive = command[0] === 'EVAL' && !SERVER_ERROR.test(reason);
       if (deadline && mayArrive) await this.pause(Math.max(deadline.remainingMillis(), 0));
       throw new Error(reason);
     });
@@ -146,7 +148,7 @@ export class RedisConnection {
       await within(this.timeoutMillis, this.heartbeat(client));
     } catch (error) {
       const reason = reasonOf(error);
-      if (!(error instanceof this.redis.ErrorReply) || NOT_PRIMARY.test(reason)) this.lost(client, reason);
+      if (!SERVER_ERROR.test(reason) || NOT_PRIMARY.test(reason)) this.lost(client, reason);
     }
   }
 
