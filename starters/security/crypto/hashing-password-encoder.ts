@@ -1,4 +1,5 @@
 import { timingSafeEqual } from 'node:crypto';
+import { onBehalfOf } from './hashing-pool.js';
 import { PasswordCheck } from './password-check.js';
 import { PasswordEncoder, type EncodedPassword } from './password-encoder.js';
 
@@ -24,7 +25,8 @@ export abstract class HashingPasswordEncoder extends PasswordEncoder {
   async #matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
     const stored = this.#read(encoded);
     if (typeof raw !== 'string' || !stored) return false;
-    return timingSafeEqual(await stored.derive(raw), stored.expected);
+    const derived = await onBehalfOf(PasswordCheck.requester(), () => stored.derive(raw));
+    return timingSafeEqual(derived, stored.expected);
   }
 
   override upgradeEncoding(encoded: EncodedPassword): boolean {

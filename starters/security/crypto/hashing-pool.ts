@@ -2,18 +2,10 @@ import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
+import { HashingQueue, type HashRequester } from './hashing-queue.js';
 import { HASHING_WORKER, type HashFunctions, type HashTask } from './hashing-worker.js';
 
-/** The hashing queue is full. This is not a failed login: Express responds with 503 and `Retry-After`. */
-export class HashingOverloadedError extends Error {
-  override readonly name = 'HashingOverloadedError';
-  readonly status = 503;
-  readonly headers = { 'Retry-After': '1' };
-
-  constructor() {
-    super('Too many passwords are waiting to be hashed. Try again in a moment.');
-  }
-}
+export { HashingOverloadedError } from './hashing-queue.js';
 
 type Runner = (task: HashTask) => Promise<unknown>;
 
@@ -24,20 +16,26 @@ export const CAPACITY = THREADS * 128;
 
 // The CPUs belong to the process, so all contexts share one pool. It keeps no state between hashes.
 let runner: Promise<Runner> | undefined;
-let pending = 0;
+const queue = new HashingQueue(THREADS, CAPACITY);
+let currentRequester: HashRequester | undefined;
 
 /** Hashes off the main thread. The workers start at the first call, and hold the process open only while they work. */
 export async function inPool<Name extends keyof HashFunctions>(
   name: Name,
   ...args: Parameters<HashFunctions[Name]>
 ): Promise<ReturnType<HashFunctions[Name]>> {
-  if (pending >= CAPACITY) throw new HashingOverloadedError();
-  pending++;
+  const task = [name, ...args] as unknown as HashTask;
+  const hash = async (): Promise<unknown> => (await (runner ??= inWorkers().catch(onMainThread)))(task);
+  return (await queue.run(hash, currentRequester)) as ReturnType<HashFunctions[Name]>;
+}
+
+/** Calls `start`. A hash that it queues synchronously is dropped if `requester` abandons it. */
+export function onBehalfOf<T>(requester: HashRequester | undefined, start: () => T): T {
+  currentRequester = requester;
   try {
-    const run = await (runner ??= inWorkers().catch(onMainThread));
-    return (await run([name, ...args] as unknown as HashTask)) as ReturnType<HashFunctions[Name]>;
+    return start();
   } finally {
-    pending--;
+    currentRequester = undefined;
   }
 }
 

@@ -1,10 +1,14 @@
 import { promised, type Awaitable } from 'haricot';
+import { ClientDisconnectedError, type HashRequester } from './hashing-queue.js';
 import type { PasswordEncoder } from './password-encoder.js';
 
 /** The promise of a `matches()` call. It is a subclass because `await` does not call the `then` of a plain promise. */
 export class PasswordCheck extends Promise<boolean> {
   /** Returns the set of the current caller's checks that have not been awaited yet. The core layer supplies it. */
   static unawaited: () => Set<PasswordCheck> | undefined = () => undefined;
+
+  /** Returns the login that the current caller is checking, if any. The core layer supplies it. */
+  static requester: () => HashRequester | undefined = () => undefined;
 
   static override get [Symbol.species](): PromiseConstructor {
     return Promise;
@@ -16,6 +20,10 @@ export class PasswordCheck extends Promise<boolean> {
   /** @param matches the method whose caller is to await the result */
   static of(result: Promise<boolean>, matches: PasswordEncoder['matches']): PasswordCheck {
     const check = new PasswordCheck((resolve, reject) => void result.then(resolve, reject));
+    result.catch((error: unknown) => {
+      // Where the app ignores the check, a client must not be able to end the process by leaving.
+      if (error instanceof ClientDisconnectedError) void Promise.prototype.then.call(check, undefined, () => {});
+    });
     Error.captureStackTrace(check.#origin, matches);
     return check;
   }

@@ -11,6 +11,8 @@ const CANNOT_WRITE = ['MISSING_PACKAGE', 'PASSWORD_ENCODER_READ_ONLY'];
 export class DecoyPassword {
   #hash: string | undefined;
   #upToDate = false;
+  /** Shared, so that a burst of logins queues one hash that cannot be dropped, and not one each. */
+  #inventing: Promise<string | undefined> | undefined;
 
   constructor(readonly encoder: PasswordEncoder) {}
 
@@ -28,7 +30,7 @@ export class DecoyPassword {
   /** Does the work and discards the result, which is about somebody else's password. */
   async check(password: string): Promise<void> {
     if (this.#hash === undefined) {
-      const invented = await this.#invent();
+      const invented = await (this.#inventing ??= this.#invent().finally(() => (this.#inventing = undefined)));
       this.#hash ??= invented;
     }
     if (this.#hash !== undefined) await this.encoder.matches(password, this.#hash);

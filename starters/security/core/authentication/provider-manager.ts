@@ -1,5 +1,6 @@
 import { HaricotError } from 'haricot';
 import type { AuthenticationEventPublisher } from '../events/default-authentication-event-publisher.js';
+import { AbandonableLogin } from './abandonable-login.js';
 import {
   AccountStatusException,
   AuthenticationException,
@@ -67,6 +68,7 @@ export class ProviderManager extends AuthenticationManager {
       } catch (error) {
         if (!(error instanceof AuthenticationException)) throw error;
         if (isFinal(error)) return this.#fail(error, request);
+        AbandonableLogin.current()?.commit();
         failure = error;
       }
       if (result) return this.#succeed(result, request);

@@ -2,6 +2,7 @@ import express, { type NextFunction, type Request, type Response } from 'express
 import type { Awaitable, Logger } from 'haricot';
 import { sendError } from 'haricot/web';
 import { SecurityContextHolder } from '../../core/context/security-context-holder.js';
+import { ClientDisconnectedError } from '../../crypto/hashing-queue.js';
 import { AuthorizationFilter } from '../authorization/authorization-filter.js';
 import { rewriteWarning } from '../authorization/rewrite-warning.js';
 import { CsrfFilter } from '../csrf/csrf-filter.js';
@@ -63,8 +64,7 @@ export class FilterChainProxy {
     if (req.url.includes('%')) req.url = withFewestEscapes(req.url);
     guardHandlers(req.app);
     callBackInContext(res, exchange.context);
-    // Express passes an exception, or the rejection of the returned promise, to the error handlers.
-    return SecurityContextHolder.run(exchange.context, () =>
+    const filtered = SecurityContextHolder.run(exchange.context, () =>
       this.from(0, req, res, exchange, () => {
         exchange.admission = new Admission(method, req.url, exchange, this.changeHandlers);
         exchange.trace?.({ kind: 'routes' });
@@ -73,6 +73,8 @@ export class FilterChainProxy {
         else exchange.toRoutes();
       }),
     );
+    // Express passes an exception, or the rejection of the returned promise, to the error handlers.
+    return filtered instanceof Promise ? filtered.catch((error: unknown) => endIfDisconnected(error, res)) : filtered;
   };
 
   /**
@@ -90,6 +92,12 @@ export class FilterChainProxy {
     }
     admit();
   }
+}
+
+/** A client that has left is not an error for the app to handle or log. */
+function endIfDisconnected(error: unknown, res: Response): void {
+  if (!(error instanceof ClientDisconnectedError)) throw error;
+  res.status(error.status).end();
 }
 
 /** The filters whose decision depends on the method, with the one that responds to a denial. */

@@ -1,4 +1,5 @@
 import type { Request, Response } from 'express';
+import { AbandonableLogin } from '../../core/authentication/abandonable-login.js';
 import { BadCredentialsException } from '../../core/authentication/authentication-exceptions.js';
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { withoutPasswordHash, type Authentication } from '../../core/authentication/authentication.js';
@@ -33,7 +34,9 @@ export async function askManager(
   manager = behindProxies.get(manager) ?? manager;
   checkCredentialLimits(token);
   const check = async (): Promise<Authentication> => {
-    const result = await observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(token)));
+    const result = await new AbandonableLogin(req.socket).run(async () =>
+      observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(token))),
+    );
     if (!isAuthenticated(result)) throw new BadCredentialsException();
     return withoutPasswordHash(result);
   };
