@@ -1,5 +1,7 @@
 import type { Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UnfinishedResponses } from './unfinished-responses.js';
 
 const POLL_MILLIS = 10;
 
@@ -8,6 +10,7 @@ export class Connections {
   private readonly responses = new Map<Socket, ServerResponse | undefined>();
   /** The TCP connections beneath TLS, which include those still in their handshake. */
   private readonly transports = new Set<Socket>();
+  private readonly unfinished = new UnfinishedResponses();
   private draining = false;
 
   constructor(
@@ -22,7 +25,11 @@ export class Connections {
     }
     server.on(isTls ? 'secureConnection' : 'connection', (socket: Socket) => {
       this.responses.set(socket, undefined);
-      socket.once('close', () => this.responses.delete(socket));
+      socket.once('close', () => {
+        const res = this.responses.get(socket);
+        if (res) this.unfinished.add(res);
+        this.responses.delete(socket);
+      });
     });
     // close() calls this. Node's own spares a connection that has sent nothing yet, and cuts a response that has
     // ended but is still on its way to a slow client.
@@ -31,6 +38,9 @@ export class Connections {
 
   track(res: ServerResponse): void {
     const { socket } = res.req;
+    // With pipelining, the previous request may still be running.
+    const previous = this.responses.get(socket);
+    if (previous && previous !== res) this.unfinished.add(previous);
     if (!socket.destroyed) this.responses.set(socket, res);
     if (this.draining) res.shouldKeepAlive = false;
   }
@@ -41,20 +51,32 @@ export class Connections {
     if (this.responses.get(socket) === res) this.responses.set(socket, undefined);
   }
 
-  /** Closes the port, then each connection as it falls idle. Resolves to the number that the time limit cut off. */
+  /** Notes that no handler is left to end a response whose connection has closed. */
+  discard(res: ServerResponse): void {
+    this.unfinished.ignore(res);
+  }
+
+  /**
+   * Closes the port, then each connection as it falls idle, and waits for the handlers whose clients have left.
+   * Resolves to the number of requests that the time limit cut off.
+   */
   async drain(limitMillis: number): Promise<number> {
     this.draining = true;
     for (const res of this.responses.values()) if (res && !res.headersSent) res.shouldKeepAlive = false;
 
     const deadline = performance.now() + limitMillis;
-    let cutOff = 0;
+    let cutOff: number | undefined;
     const poll = setInterval(() => {
       this.closeIdle();
-      if (performance.now() >= deadline) cutOff += this.closeAll();
+      if (performance.now() < deadline) return;
+      const running = this.unfinished.countAbandoned() + this.closeAll();
+      cutOff ??= running;
     }, POLL_MILLIS);
     await new Promise((closed) => this.server.close(closed));
+    // The server closes before its last sockets have said that they did.
+    while (cutOff === undefined && this.responses.size + this.unfinished.countAbandoned() > 0) await sleep(POLL_MILLIS);
     clearInterval(poll);
-    return cutOff;
+    return cutOff ?? 0;
   }
 
   private closeIdle(): void {

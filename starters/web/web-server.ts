@@ -49,8 +49,11 @@ export class WebServer extends Lifecycle {
     this.locator = new RequestLocator(properties, logger);
     const run = (req: Request, res: Response): void => {
       // A connection that broke meanwhile has no address for the rules to check, and a body parser would skip its body.
-      if (req.socket.destroyed) return;
-      const finish = (error?: unknown): void => finishRequest(error, req, res, logger);
+      if (req.socket.destroyed) return this.connections.discard(res);
+      const finish = (error?: unknown): void => {
+        if (error && res.headersSent) this.connections.discard(res);
+        finishRequest(error, req, res, logger);
+      };
       if (this.locator.locate(req)) app(req, res, finish);
       else finish();
     };

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { Agent, request } from 'node:http';
 import { connect } from 'node:net';
+import { PassThrough } from 'node:stream';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import { Routes, WebServer } from 'haricot/web';
 import { get, outcomeOf, signal, webRunner } from './app.js';
@@ -63,6 +65,56 @@ describe('stopping the server', () => {
       },
     );
   });
+
+  /** Runs `handler` for a client that then disconnects. */
+  function afterClientLeft(properties, handler, check) {
+    let arrived;
+    const response = new Promise((resolve) => (arrived = resolve));
+    return withHandler(
+      properties,
+      (req, res, next) => (arrived(res), handler(res, next)),
+      async (web, log) => {
+        const client = connect(web.port, '127.0.0.1');
+        client.write('GET / HTTP/1.1\r\nHost: x\r\n\r\n');
+        const res = await response;
+        client.destroy();
+        await once(res, 'close');
+        await check(web, res, log);
+      },
+    );
+  }
+
+  for (const [when, handler] of Object.entries({ before: () => {}, after: (res) => res.write('begun') })) {
+    it(`waits for a handler whose client left ${when} the response began`, () =>
+      afterClientLeft(PATIENT, handler, async (web, res) => {
+        const stopped = web.stop().then(() => 'stopped');
+        expect(await Promise.race([stopped, sleep(100, 'waiting')])).to.equal('waiting');
+        res.end();
+        await stopped;
+      }));
+  }
+
+  it('waits for such a handler only until the limit', () =>
+    afterClientLeft(
+      { 'server.shutdown-timeout': '20ms' },
+      () => {},
+      async (web, res, log) => {
+        await web.stop();
+        expect(log.join()).to.include('Cut off 1 request');
+      },
+    ));
+
+  for (const [kind, handler] of Object.entries({
+    'an event stream': (res) => res.type('text/event-stream').write(':'),
+    'a download': (res) => new PassThrough().pipe(res),
+    'a handler that failed': (res, next) => (res.write('begun'), res.on('close', () => next(new Error('late')))),
+  })) {
+    it(`does not wait for ${kind} whose client has left`, () =>
+      afterClientLeft({ 'server.shutdown-timeout': '1s' }, handler, async (web, res, log) => {
+        await web.stop();
+        expect(log.join()).not.to.include('Cut off');
+      }));
+  }
 
   for (const [properties, warns] of [
     [{ 'server.shutdown-timeout': '20ms' }, true],
