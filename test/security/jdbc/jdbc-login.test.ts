@@ -123,6 +123,7 @@ describe('logging in against a database', () => {
               const { cookie } = answers[0];
               expect(cookie).to.be.a('string').and.not.equal(old);
               expect(answers).to.deep.equal(Array(6).fill({ status: 200, cookie }));
+              expect(await comeBack(one, cookie)).to.deep.equal({ status: 200, cookie });
 
               await sql('persistent_logins').update({ last_used: new Date(Date.now() - 60_000) });
               expect((await comeBack(other, old)).status).not.to.equal(200);

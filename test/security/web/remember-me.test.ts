@@ -1,5 +1,6 @@
 import { mock } from 'node:test';
 import { expect } from 'chai';
+import { Router } from 'express';
 import {
   InMemoryTokenRepository,
   InMemoryUserDetailsManager,
@@ -198,9 +199,77 @@ describe('remember-me', () => {
           await remembered(browser(), 'bob'),
         ];
         const use = (cookie) => who(withCookie(browser(), cookie));
-        expect([await use(first), await use(first)]).to.eql(['ada', 'ada']);
+        const thief = withCookie(browser(), first);
+        expect([await who(thief), await who(thief), await use(first)]).to.eql(['ada', 'ada', 'ada']);
         mock.timers.tick(10_000);
         expect([await use(first), await use(other), await use(bob)]).to.eql(['nobody', 'nobody', 'bob']);
+      }));
+
+    it('does not take a value whose replacement was lost for theft, in any process', () => {
+      const tokens = new InMemoryTokenRepository();
+      return visit(persistent(tokens), (one) =>
+        visit(persistent(tokens), async (other) => {
+          const [cookie, phone] = [await remembered(one.browser()), await remembered(one.browser())];
+          for (const { browser } of [one, other, one]) {
+            expect(await who(withCookie(browser(), cookie))).to.equal('ada');
+            mock.timers.tick(3_600_000);
+          }
+          expect(await who(withCookie(other.browser(), phone))).to.equal('ada');
+        }),
+      );
+    });
+
+    it('detects a thief whose single request looked like a lost response', () =>
+      visit(persistent(), async ({ browser, log }) => {
+        const cookie = await remembered(browser());
+        const [thief, owner] = [withCookie(browser(), cookie), withCookie(browser(), cookie)];
+        await who(thief);
+        mock.timers.tick(10_000);
+        expect(await who(owner)).to.equal('ada');
+        thief.cookies.delete('SESSION');
+        expect(await who(thief)).to.equal('nobody');
+        expect(log.join()).to.include('used by two browsers');
+      }));
+
+    it('detects a thief who goes on with the session alone', () =>
+      visit(persistent(), async ({ browser }) => {
+        const cookie = await remembered(browser());
+        const thief = withCookie(browser(), cookie);
+        await who(thief);
+        thief.cookies.delete('remember-me');
+        await who(thief);
+        mock.timers.tick(10_000);
+        expect(await who(withCookie(browser(), cookie))).to.equal('nobody');
+      }));
+
+    it('leaves a value out of a slow response once it has been replaced', async () => {
+      let arrived;
+      const held = new Promise((resolve) => (arrived = resolve));
+      const routes = Router().get('/slow', (req, res) => arrived(res));
+      const chain = (http) =>
+        http
+          .csrf((csrf) => csrf.disable())
+          .formLogin()
+          .rememberMe((r) => r.tokenRepository(new InMemoryTokenRepository()));
+      await visit(appWith([chain], routes), async ({ browser }) => {
+        const ada = withCookie(browser(), await remembered(browser()));
+        const slow = ada.get('/slow');
+        const res = await held;
+        mock.timers.tick(10_000);
+        await who(ada);
+        res.end();
+        await slow;
+        expect(await who(withCookie(browser(), ada.cookies.get('remember-me')))).to.equal('ada');
+      });
+    });
+
+    it('does not take the previous value for theft when the clock steps back', () =>
+      visit(persistent(), async ({ browser }) => {
+        const cookie = await remembered(browser());
+        const tab = withCookie(browser(), cookie);
+        await who(tab).then(() => who(tab));
+        mock.timers.setTime(Date.now() - 3_600_000);
+        expect(await who(withCookie(browser(), cookie))).to.equal('ada');
       }));
 
     it('ends a token with its lifetime, and at a logout that has no session', () =>

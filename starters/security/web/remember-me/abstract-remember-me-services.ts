@@ -125,6 +125,16 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
     writeCookie(req, res, this.#cookieName, fields && encodeFields(fields), this.#cookie);
   }
 
+  /** @internal Takes a cookie with these fields out of the headers that are about to be written. */
+  protected withdrawFields(res: Response, fields: readonly string[]): void {
+    const start = `${this.#cookieName}=${encodeFields(fields)};`;
+    const lines = [res.getHeader('Set-Cookie') ?? []].flat().map(String);
+    res.setHeader(
+      'Set-Cookie',
+      lines.filter((line) => !line.startsWith(start)),
+    );
+  }
+
   async #recall(req: Request, res: Response, cookies: string[][]): Promise<Authentication | undefined> {
     for (const fields of cookies.length > 1 ? await this.chooseCookies(cookies) : cookies) {
       const user = await this.redeem(fields, req, res);

@@ -1,15 +1,24 @@
-import { createHash, randomBytes } from 'node:crypto';
 import type { Request, Response } from 'express';
+import { responseHooksOf } from 'haricot/web';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { AbstractRememberMeServices, type RememberMeOptions } from './abstract-remember-me-services.js';
 import type { PersistentRememberMeToken, PersistentTokenRepository } from './persistent-token-repository.js';
-import { sameSecret } from './cookie-fields.js';
+import {
+  accepts,
+  cookieValue,
+  digest,
+  isConfirmed,
+  isCurrent,
+  isInGrace,
+  randomValue,
+  renewed,
+} from './token-values.js';
 
-/** For how long a replaced value is still good, as a browser sends several requests before it has the new one. */
-const GRACE_MILLIS = 10_000;
+/** Names a value that a response carried, without giving it away. */
+export type TokenReceipt = [series: string, valueDigest: string];
 
 /** A cookie came with a value that had been replaced, so two browsers have had it. */
 export class CookieTheftException extends AuthenticationException {
@@ -23,11 +32,12 @@ export class CookieTheftException extends AuthenticationException {
 /**
  * A cookie with a lasting series and a value that changes with use, so that a copy gives itself away.
  *
- * A new value is `random.digest`, with the digest of the value that it replaces. So any process can tell the previous
- * value from the stored one alone, and the grace period needs neither a column nor a shared key.
+ * A response can be lost, so the previous value stays good until a browser is known to have the new one. If it comes
+ * back before then, it gets yet another value, and whoever did receive the first holds one that counts as theft.
  */
 export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeServices {
   readonly #tokens: PersistentTokenRepository;
+  readonly #receipts = new WeakMap<Request, TokenReceipt>();
 
   constructor(users: UserDetailsService, tokens: PersistentTokenRepository, options: RememberMeOptions = {}) {
     super(users, options);
@@ -42,8 +52,19 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     if (username !== undefined) await this.#tokens.removeUserTokens(username);
   }
 
+  /** @internal The unconfirmed value that the response to this request carries, if any. */
+  receiptOf(req: Request): TokenReceipt | undefined {
+    return this.#receipts.get(req);
+  }
+
+  /** @internal Notes that a browser has received the value. */
+  async confirm([series, valueDigest]: TokenReceipt): Promise<void> {
+    const token = await this.#tokens.getTokenForSeries(series);
+    if (token && digest(cookieValue(token)) === valueDigest) await this.#confirm(token);
+  }
+
   protected async issue(username: string): Promise<string[]> {
-    const token = { username, series: random(), tokenValue: random(), date: new Date() };
+    const token = { username, series: randomValue(), tokenValue: randomValue(), date: new Date() };
     await this.#tokens.createNewToken(token);
     return [token.series, token.tokenValue];
   }
@@ -56,22 +77,23 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     if (found.date.getTime() + this.validityMillis < Date.now()) return undefined;
     const user = await this.findUser(found.username);
     // Within the grace period the value stays, so that responses may arrive in any order.
-    const current = user && (isInGrace(found) ? found : await this.#replace(found));
+    const current = user && (isInGrace(found) ? found : await this.#replace(found, presented));
     if (!current) return undefined;
-    this.writeFields(req, res, [current.series, current.tokenValue]);
+    if (isCurrent(current, presented)) await this.#confirm(current);
+    else this.#receipts.set(req, [current.series, digest(cookieValue(current))]);
+    this.#send(req, res, current);
     return user;
   }
 
   /** An old value beside the present one is a leftover in the same browser, and not a sign of theft. */
   protected override async chooseCookies(cookies: string[][]): Promise<string[][]> {
-    const current: string[][] = [];
+    const best = new Map<string, string[]>();
     for (const fields of cookies) {
       const token = await this.#find(fields);
-      if (token && accepts(token, fields[1]!)) current.push(fields);
+      if (!token || !accepts(token, fields[1]!)) continue;
+      if (isCurrent(token, fields[1]!) || !best.has(fields[0]!)) best.set(fields[0]!, fields);
     }
-    const isLeftover = (fields: string[]): boolean =>
-      !current.includes(fields) && current.some(([series]) => series === fields[0]);
-    return cookies.filter((fields) => !isLeftover(fields));
+    return cookies.filter((fields) => (best.get(fields[0]!) ?? fields) === fields);
   }
 
   protected override async ownerOf(fields: string[]): Promise<string | undefined> {
@@ -82,12 +104,33 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     return fields.length === 2 ? this.#tokens.getTokenForSeries(fields[0]!) : undefined;
   }
 
+  async #confirm(token: PersistentRememberMeToken): Promise<void> {
+    if (!isConfirmed(token))
+      await this.#tokens.updateToken({ ...token, tokenValue: cookieValue(token) }, token.tokenValue);
+  }
+
+  /** A slow response leaves its cookie out if the value has been replaced meanwhile, or it would overwrite the newer one. */
+  #send(req: Request, res: Response, token: PersistentRememberMeToken): void {
+    const fields = [token.series, cookieValue(token)];
+    this.writeFields(req, res, fields);
+    const hooks = responseHooksOf(res);
+    const withdrawIfReplaced = async (): Promise<void> => {
+      const stored = await this.#find(fields);
+      if (stored && !isCurrent(stored, fields[1]!)) hooks.beforeHeaders(() => this.withdrawFields(res, fields));
+    };
+    hooks.holdUntilCommitted({
+      // The route's response does not depend on the repository, so a failure to read it leaves the cookie in.
+      commit: () => (hooks.headersWritten || isInGrace(token) ? undefined : withdrawIfReplaced().catch(() => {})),
+      commitFailed() {},
+    });
+  }
+
   /** Of several requests one wins, and the others take its value. */
-  async #replace(token: PersistentRememberMeToken): Promise<PersistentRememberMeToken | undefined> {
-    const next = { ...token, tokenValue: `${random()}.${digest(token.tokenValue)}`, date: new Date() };
+  async #replace(token: PersistentRememberMeToken, presented: string): Promise<PersistentRememberMeToken | undefined> {
+    const next = renewed(token, presented);
     if (await this.#tokens.updateToken(next, token.tokenValue)) return next;
     const winner = await this.#tokens.getTokenForSeries(token.series);
-    if (winner) await this.#checkForTheft(winner, token.tokenValue);
+    if (winner) await this.#checkForTheft(winner, presented);
     return winner;
   }
 
@@ -96,22 +139,4 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     await this.#tokens.removeUserTokens(token.username);
     throw new CookieTheftException(token.username);
   }
-}
-
-function accepts(token: PersistentRememberMeToken, presented: string): boolean {
-  if (sameSecret(presented, token.tokenValue)) return true;
-  return isInGrace(token) && sameSecret(digest(presented), token.tokenValue.split('.')[1]!);
-}
-
-/** The clock of the process that wrote the date may be ahead of this one. */
-function isInGrace({ tokenValue, date }: PersistentRememberMeToken): boolean {
-  return tokenValue.includes('.') && Math.abs(Date.now() - date.getTime()) < GRACE_MILLIS;
-}
-
-function random(): string {
-  return randomBytes(16).toString('base64');
-}
-
-function digest(value: string): string {
-  return createHash('sha256').update(value).digest('base64url').slice(0, 22);
 }
