@@ -1,3 +1,4 @@
+import { getHeapStatistics } from 'node:v8';
 import { ConfigurationProperties, Duration, Property } from 'haricot';
 
 /** The `session.cookie.*` properties. The cookie is always `HttpOnly`. */
@@ -17,23 +18,32 @@ export class SessionCookieProperties {
   domain?: string = undefined;
 }
 
-/** The `session.memory.*` properties. A session of more than 1 KB counts once for each KB. */
+/** The heap's limit includes V8's young generation, of up to this size, where nothing stays. */
+const YOUNG_GENERATION = 192 * 2 ** 20;
+
+/** One entry for each `kilobytes` of heap, so that all four kinds at their limits still leave room for the app. */
+function byHeapSize(kilobytes: number, most: number): number {
+  const limit = getHeapStatistics().heap_size_limit;
+  return Math.min(most, Math.ceil(Math.max(limit - YOUNG_GENERATION, limit / 3) / 1024 / kilobytes));
+}
+
+/** The `session.memory.*` properties, whose defaults follow the heap's size. A session of more than 1 KB counts once for each KB. */
 export class MemoryStoreProperties {
   /** How many sessions without a user are kept. */
   @Property({ min: 1 })
-  maxAnonymous = 100_000;
+  maxAnonymous = byHeapSize(12, 100_000);
 
   /** How many sessions of logged-in users are kept. */
   @Property({ min: 1 })
-  maxAuthenticated = 500_000;
+  maxAuthenticated = byHeapSize(7, 500_000);
 
   /** How many keys `SessionStore.increment` counts at a time. */
   @Property({ min: 1 })
-  maxCounters = 100_000;
+  maxCounters = byHeapSize(4, 100_000);
 
   /** How many values of `SessionStore.put` are kept. */
   @Property({ min: 1 })
-  maxOneTimeValues = 100_000;
+  maxOneTimeValues = byHeapSize(16, 100_000);
 }
 
 /** The `session.redis.ssl.*` properties. */

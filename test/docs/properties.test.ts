@@ -39,7 +39,9 @@ describe('properties.md', () => {
 
   it('gives their defaults', () => {
     for (const [name, value] of fields) {
-      if (value instanceof Duration) expect(Duration.parse(listed.get(name)!).millis, name).to.equal(value.millis);
+      // These follow the heap's size, and the table gives their most.
+      if (name.startsWith('session.memory.')) expect(value, name).to.be.within(1, Number(listed.get(name)));
+      else if (value instanceof Duration) expect(Duration.parse(listed.get(name)!).millis, name).to.equal(value.millis);
       else if (value !== undefined && !Array.isArray(value)) expect(listed.get(name), name).to.equal(String(value));
     }
   });

@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { mock } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
@@ -16,6 +17,25 @@ describe('the memory store', () => {
     const visitors = Array.from({ length: 50 }, (_, n) => `v${n}`);
     for (const id of visitors) store.create(id, content());
     expect(live(store, 'ada', ...visitors)).to.eql(['ada', 'v48', 'v49']);
+  });
+
+  it('keeps the order and the lifetimes of what it holds when the clock steps back, and is corrected', () => {
+    mock.timers.enable({ apis: ['Date'], now: Date.now() });
+    try {
+      const store = memoryStore({ timeoutMillis: 60_000 });
+      store.create('a', content('ada'));
+      store.increment('key', 1, 60_000);
+      const before = store.increment('clock', 0, 1).windowEnd;
+      mock.timers.setTime(Date.now() - 3_600_000);
+      store.create('b', content('ada'));
+      expect(store.load('a').lastAccessedTime).to.be.at.most(store.load('b').lastAccessedTime);
+      expect(store.increment('clock', 0, 1).windowEnd).to.be.at.least(before);
+      expect(store.increment('key', 0, 60_000).windowEnd).to.be.within(Date.now(), Date.now() + 60_000);
+      mock.timers.tick(3_600_000);
+      expect(live(store, 'a', 'b')).to.eql(['a', 'b']);
+    } finally {
+      mock.timers.reset();
+    }
   });
 
   it('evicts the least recently used, and counts a large session as several', () => {

@@ -1,5 +1,6 @@
 import type { Awaitable } from 'haricot';
 import { KeyedLock } from './locks.js';
+import { MemoryClock } from './memory-clock.js';
 import { MemoryCounters } from './memory-counters.js';
 import { MemoryOneTimeValues } from './memory-one-time-values.js';
 import { type Linked, RecencyList } from './recency-list.js';
@@ -17,6 +18,7 @@ interface Entry extends Linked<Entry> {
   id: string;
   values: ReadonlyMap<string, SessionValue>;
   principalName: string | undefined;
+  /** By the store's own clock. */
   lastAccessedTime: number;
   expired: boolean;
 }
@@ -41,6 +43,7 @@ export class MemorySessionStore extends SessionStore {
   private readonly byPrincipal = new Map<string, Entry | Set<Entry>>();
   private readonly anonymous: RecencyList<Entry>;
   private readonly authenticated: RecencyList<Entry>;
+  private readonly clock = new MemoryClock();
   private readonly locks = new KeyedLock();
   private readonly counters: MemoryCounters;
   private readonly oneTimeValues: MemoryOneTimeValues;
@@ -51,7 +54,7 @@ export class MemorySessionStore extends SessionStore {
     this.timeoutMillis = timeoutMillis;
     this.anonymous = new RecencyList(maxAnonymous);
     this.authenticated = new RecencyList(maxAuthenticated);
-    this.counters = new MemoryCounters(maxCounters);
+    this.counters = new MemoryCounters(maxCounters, this.clock);
     this.oneTimeValues = new MemoryOneTimeValues(maxOneTimeValues);
   }
 
@@ -66,7 +69,7 @@ export class MemorySessionStore extends SessionStore {
     if (!entry) return undefined;
     const { values, principalName, lastAccessedTime, expired } = entry;
     // Not the caller's id, which is a slice of the Cookie header and would keep all of that alive.
-    return { id: entry.id, values, principalName, lastAccessedTime, expired };
+    return { id: entry.id, values, principalName, lastAccessedTime: lastAccessedTime - this.clock.lead, expired };
   }
 
   create(id: string, { values, principalName }: SessionContent): void {
@@ -91,7 +94,7 @@ export class MemorySessionStore extends SessionStore {
   }
 
   touch(id: string): void {
-    const now = Date.now();
+    const now = this.clock.now();
     const entry = this.live(id, now);
     if (!entry) return;
     entry.lastAccessedTime = now;
@@ -115,7 +118,11 @@ export class MemorySessionStore extends SessionStore {
     if (!found) return [];
     return (found instanceof Set ? [...found] : [found])
       .filter(({ id }) => this.live(id))
-      .map(({ id, lastAccessedTime, expired }) => ({ id, lastAccessedTime, expired }));
+      .map(({ id, lastAccessedTime, expired }) => ({
+        id,
+        lastAccessedTime: lastAccessedTime - this.clock.lead,
+        expired,
+      }));
   }
 
   expire(id: string): void {
@@ -143,7 +150,7 @@ export class MemorySessionStore extends SessionStore {
     return this.oneTimeValues.take(key);
   }
 
-  private live(id: string, now = Date.now()): Entry | undefined {
+  private live(id: string, now = this.clock.now()): Entry | undefined {
     const entry = this.byId.get(id);
     if (!entry || !this.timedOut(entry, now)) return entry;
     this.remove(entry);
@@ -168,7 +175,7 @@ export class MemorySessionStore extends SessionStore {
   }
 
   private add(entry: Entry): void {
-    const now = Date.now();
+    const now = this.clock.now();
     entry.lastAccessedTime = now;
     entry.weight = Math.ceil(sizeOf(entry.values) / 1024) || 1;
     this.byId.set(entry.id, entry);

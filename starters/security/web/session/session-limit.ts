@@ -3,6 +3,7 @@ import type { Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
+import { expireSessions } from './expire-sessions.js';
 import { SessionUses } from './session-uses.js';
 
 /** The credentials were right, but the user may not have another session. */
@@ -33,7 +34,7 @@ export class SessionLimit {
       throw new SessionAuthenticationException(`Maximum sessions of ${maximum} for this principal exceeded`);
     }
     const oldest = excess > 0 ? await this.#uses.leastRecentFirst(store, others) : [];
-    for (const id of oldest.slice(0, excess)) await store.expire(id);
+    await expireSessions(store, sessions, oldest.slice(0, excess));
     await enter();
     await this.noteUse(req);
   }

@@ -1,4 +1,5 @@
 import type { SessionStore, SessionSummary } from 'haricot/session';
+import { expireSessions } from './expire-sessions.js';
 import { Revocations } from './revocations.js';
 
 /** One session of a user, as it was when it was listed. */
@@ -50,8 +51,9 @@ export class SessionRegistry {
    */
   async expireAllSessions(username: string, { except }: { except?: string } = {}): Promise<number> {
     await new Revocations(this.#store).record(username, except);
-    const sessions = (await this.getAllSessions(username)).filter(({ sessionId }) => sessionId !== except);
-    for (const session of sessions) await session.expireNow();
-    return sessions.length;
+    const all = await this.#store.findByPrincipal(username);
+    const ids = all.filter(({ id, expired }) => !expired && id !== except).map(({ id }) => id);
+    await expireSessions(this.#store, all, ids);
+    return ids.length;
   }
 }

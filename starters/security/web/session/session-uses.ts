@@ -39,7 +39,7 @@ export class SessionUses {
 
   #isDue({ touchInterval }: SessionStore, id: string): boolean {
     if (touchInterval === 0) return true;
-    if (Date.now() - this.#intervalStart >= touchInterval) {
+    if (Math.abs(Date.now() - this.#intervalStart) >= touchInterval) {
       this.#intervalStart = Date.now();
       this.#recorded.clear();
     }
