@@ -1,6 +1,6 @@
 import { CLOCK, checkIncrement, incremented } from './counter.js';
 import { digest } from './digest.js';
-import type { MemoryClock } from './memory-clock.js';
+import { MemoryClock } from './memory-clock.js';
 import type { Counter } from './session-store.js';
 
 /** A bounded number of counters. The lowest counts are dropped first, so a flood of new keys does not clear a high one. */
@@ -10,7 +10,7 @@ export class MemoryCounters {
 
   constructor(
     private readonly capacity: number,
-    private readonly clock: MemoryClock,
+    private readonly clock = new MemoryClock(),
   ) {}
 
   increment(key: string, amount: number, windowMillis: number): Counter {
