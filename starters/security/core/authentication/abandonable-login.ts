@@ -2,6 +2,8 @@ import type { HashRequester } from '../../crypto/hashing-queue.js';
 import { PasswordCheck } from '../../crypto/password-check.js';
 import { SecurityContextHolder, type SecurityContext } from '../context/security-context-holder.js';
 
+export { ClientDisconnectedError } from '../../crypto/hashing-queue.js';
+
 const logins = new WeakMap<SecurityContext, AbandonableLogin>();
 
 /**

@@ -1,8 +1,8 @@
 import express, { type NextFunction, type Request, type Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
 import { sendError } from 'haricot/web';
+import { ClientDisconnectedError } from '../../core/authentication/abandonable-login.js';
 import { SecurityContextHolder } from '../../core/context/security-context-holder.js';
-import { ClientDisconnectedError } from '../../crypto/hashing-queue.js';
 import { AuthorizationFilter } from '../authorization/authorization-filter.js';
 import { rewriteWarning } from '../authorization/rewrite-warning.js';
 import { CsrfFilter } from '../csrf/csrf-filter.js';
