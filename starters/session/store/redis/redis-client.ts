@@ -8,7 +8,7 @@ interface Client {
   readonly isOpen: boolean;
   readonly isReady: boolean;
   connect(): Promise<unknown>;
-  sendCommand(command: string[]): Promise<unknown>;
+  sendCommand(command: string[], options?: object): Promise<unknown>;
   destroy(): void;
 }
 
@@ -17,12 +17,17 @@ interface ClientOptions extends RedisCredentials {
   readonly database?: number;
 }
 
+/** `$` begins a string in the protocol. */
+const AS_BUFFERS = { typeMapping: { ['$'.charCodeAt(0)]: Buffer } };
+
 /**
  * One socket to one server. It never reconnects, queues or repeats a command. The Sentinel client of node-redis does
  * all three, and so can apply a write twice.
  */
 export class RedisClient {
   private readonly client: Client;
+  /** node-redis 5 garbles a character that is split between two reads of the socket, so we decode for it. */
+  private readonly decodesText: boolean;
   private closed = false;
 
   constructor(
@@ -31,6 +36,7 @@ export class RedisClient {
     { tls, ...options }: ClientOptions,
     onError: (reason: string) => void = () => {},
   ) {
+    this.decodesText = !('DEFAULT_RESP' in redis);
     const socket = { host: node.host, port: node.port, reconnectStrategy: false as const };
     this.client = redis
       .createClient({
@@ -60,6 +66,7 @@ export class RedisClient {
 
   /** Bypasses the client's typed commands, which parse their arguments and copy their replies. */
   send<T>(command: string[]): Promise<T> {
+    if (this.decodesText) return this.client.sendCommand(command, AS_BUFFERS).then(toText) as Promise<T>;
     return this.client.sendCommand(command) as Promise<T>;
   }
 
@@ -67,6 +74,11 @@ export class RedisClient {
     this.closed = true;
     if (this.client.isOpen) this.client.destroy();
   }
+}
+
+function toText(reply: unknown): unknown {
+  if (Array.isArray(reply)) return reply.map(toText);
+  return Buffer.isBuffer(reply) ? reply.toString() : reply;
 }
 
 /** Rejects if the reply takes longer than `millis`. */
