@@ -49,7 +49,8 @@ describe('the stored form in Redis', () => {
     const client = await createClient({ url }).connect();
     await visit(app({ ...inRedis(url), 'session.redis.key-prefix': 'shop:' }), async ({ browser }) => {
       const keys = [`shop:principal:${ADA}`, `shop:session:${await logIn(browser())}`];
-      expect(await client.keys('*')).to.have.members(keys);
+      // A login also leaves one-time values for a few seconds, in case it is submitted twice.
+      expect((await client.keys('*')).filter((key) => !key.startsWith('shop:once:'))).to.have.members(keys);
       for (const key of keys) expect(await client.pTTL(key)).to.be.within(1, 1_800_000);
       const { accessed, ...fields } = await client.hGetAll(keys[1]);
       expect(fields).to.eql(HASH);
