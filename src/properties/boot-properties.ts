@@ -117,7 +117,7 @@ const ROWS: [name: string, advice: string, harmless?: BootProperty['harmless']][
   ['spring.datasource.hikari.read-only', 'Connect as a database user who may only read.', OFF],
   ...['hikari', 'tomcat', 'dbcp2'].map((pool): [string, string] => [
     `spring.datasource.${pool}`,
-    'The pool takes datasource.maximum-pool-size and .connection-timeout. For more, declare a DataSource bean.',
+    'The pool takes datasource.maximum-pool-size, .connection-timeout and .max-lifetime. For more, declare a DataSource bean.',
   ]),
 
   ['spring.data.redis.timeout', 'Write session.store-timeout.'],

@@ -30,4 +30,7 @@ export class DataSourceProperties {
   /** How long a connection to a server is used before it is replaced. 0 is no limit. */
   @Property({ unit: 'ms', min: 0, alias: 'spring.datasource.hikari.max-lifetime' })
   maxLifetime = Duration.parse('30m');
+
+  /** A folder of knex migrations, which are applied before any bean gets the DataSource. */
+  migrations?: string = undefined;
 }

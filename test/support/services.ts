@@ -1,13 +1,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type ServerProcess, sharedServer } from './server-process.js';
+import { type ServerKind, type ServerProcess, sharedServer } from './server-process.js';
 import { skip } from './skip.js';
 
-const psql = (server: ServerProcess, sql: string) =>
+export const psql = (server: ServerProcess, sql: string) =>
   server.run('psql', '-h', '127.0.0.1', '-p', `${server.port}`, '-U', 'haricot', '-d', 'postgres', '-c', sql);
 
-const postgres = sharedServer({
+export const POSTGRES: ServerKind = {
   program: 'postgres',
   user: 'postgres',
   prepare: (server) =>
@@ -15,7 +15,9 @@ const postgres = sharedServer({
   args: ({ folder, port }) => ['-D', 'data', '-h', '127.0.0.1', '-p', `${port}`, '-k', folder],
   ping: (server) => psql(server, 'select 1'),
   signal: 'SIGQUIT',
-});
+};
+
+const postgres = sharedServer(POSTGRES);
 
 const mysql = (server: ServerProcess, sql: string) =>
   server.run('mariadb', '--no-defaults', '-h', '127.0.0.1', '-P', `${server.port}`, '-u', 'root', '-e', sql);

@@ -16,6 +16,8 @@ const MANAGED = 'haricotOrigin';
 export function manageDataSource(dataSource: DataSource, limits?: PoolLimits): KnexClient {
   const client: KnexClient & { [MANAGED]?: () => KnexClient } = clientOf(dataSource);
   if (client[MANAGED]) return client[MANAGED]();
+  // A transaction's handle has its connection already.
+  if (dataSource.isTransaction) return client;
   client[MANAGED] = () => client;
   joinOpenTransactions(client);
 

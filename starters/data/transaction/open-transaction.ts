@@ -18,6 +18,8 @@ export interface TransactionState {
   rollbackOnly?: { readonly cause: unknown };
   /** Set when the server has rolled it back, after which MySQL would commit each further statement by itself. */
   aborted?: Error;
+  /** Savepoints that the app ends by hand. They have no body, so the context cannot carry them. */
+  manualSavepoints?: Knex.Transaction[];
 }
 
 export function openTransactionOf(origin: KnexClient): OpenTransaction | undefined {
@@ -30,6 +32,11 @@ export function openTransactionOf(origin: KnexClient): OpenTransaction | undefin
 
 export function transactionsWith(open: OpenTransaction): OpenTransaction[] {
   return [open, ...(currentScope().transactions ?? []).filter(({ state }) => !state.hasEnded)];
+}
+
+function innermost({ handle, state }: Pick<OpenTransaction, 'handle' | 'state'>): Knex.Transaction {
+  const manual = state.manualSavepoints?.find((each) => each.parentTransaction === handle && !each.isCompleted());
+  return manual ? innermost({ handle: manual, state }) : handle;
 }
 
 /** Sends a DataSource's queries to the caller's open transaction, and turns its `transaction()` into a savepoint there. */
@@ -45,7 +52,7 @@ export function joinOpenTransactions(origin: KnexClient): void {
     const open = config?.connection ? undefined : openTransactionOf(origin);
     if (!open) return transaction.call(this, body, config, outer);
     if (open.state.aborted) throw open.state.aborted;
-    return open.handle.transaction(body as () => Promise<unknown>, config);
+    return innermost(open).transaction(body as () => Promise<unknown>, config);
   };
 }
 
@@ -62,7 +69,9 @@ export function followSavepoints(parent: OpenTransaction): void {
       followSavepoints(open);
       return enterScope({ transactions: transactionsWith(open) }, () => {
         const result = body(handle) as PromiseLike<unknown> | undefined;
-        return typeof result?.then === 'function' ? Promise.resolve(result) : result;
+        if (typeof result?.then === 'function') return Promise.resolve(result);
+        (open.state.manualSavepoints ??= []).push(handle);
+        return result;
       });
     };
     return transaction.call(this, followed, config, outer);

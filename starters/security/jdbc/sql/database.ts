@@ -1,5 +1,5 @@
 import { HaricotError } from 'haricot';
-import { currentTransaction, type DataSource } from 'haricot/data';
+import type { DataSource } from 'haricot/data';
 import { databaseFailure } from './database-failure.js';
 import { lockedTransaction } from './locked-transaction.js';
 
@@ -57,9 +57,7 @@ export class Database {
   /** Runs `work` in a transaction, holding a lock on `subject`. */
   transaction<T>(subject: string, work: (database: Database) => Promise<T>): Promise<T> {
     return this.attempt((source) =>
-      lockedTransaction(currentTransaction(source) ?? source, this.dialect, subject, (transaction) =>
-        work(new Database(transaction)),
-      ),
+      lockedTransaction(source, this.dialect, subject, (transaction) => work(new Database(transaction))),
     );
   }
 

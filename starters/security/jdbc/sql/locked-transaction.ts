@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Knex } from 'knex';
-import type { DataSource } from 'haricot/data';
+import { currentTransaction, type DataSource } from 'haricot/data';
 import { unavailable } from './database-failure.js';
 
 type Work<T> = (transaction: DataSource) => Promise<T>;
@@ -18,11 +18,12 @@ interface Pool {
 /** A transaction that locks `subject` across all processes, so that it can safely check and then write. */
 export function lockedTransaction<T>(source: DataSource, dialect: string, subject: string, work: Work<T>): Promise<T> {
   const key = createHash('sha256').update(`haricot:${subject}`).digest();
-  if (dialect === 'mysql') return withNamedLock(source, key.toString('base64url'), work);
+  const outer = source.isTransaction ? source : currentTransaction(source);
+  if (dialect === 'mysql') return withNamedLock(source, outer, key.toString('base64url'), work);
   return source.transaction(async (transaction) => {
     if (dialect === 'postgresql') {
       await transaction.raw('select pg_advisory_xact_lock(?)', [String(key.readBigInt64BE())]);
-    } else if (dialect === 'sqlite3' && !source.isTransaction) {
+    } else if (dialect === 'sqlite3' && !outer) {
       // knex begins a deferred transaction, which fails at once if it has read and then finds another writer.
       await transaction.raw('commit');
       await transaction.raw('begin immediate').catch(async (error: unknown) => {
@@ -36,8 +37,13 @@ export function lockedTransaction<T>(source: DataSource, dialect: string, subjec
 }
 
 /** MySQL's locks belong to the connection, and must outlast the commit. */
-async function withNamedLock<T>(source: DataSource, name: string, work: Work<T>): Promise<T> {
-  const pool = source.client as Pool;
+async function withNamedLock<T>(
+  source: DataSource,
+  outer: DataSource | undefined,
+  name: string,
+  work: Work<T>,
+): Promise<T> {
+  const pool = (outer ?? source).client as Pool;
   const connection = await pool.acquireConnection();
   try {
     const [[row]] = (await source.raw('select get_lock(?, 10) as held', [name]).connection(connection)) as [
@@ -45,14 +51,14 @@ async function withNamedLock<T>(source: DataSource, name: string, work: Work<T>)
     ];
     if (Number(row?.held) !== 1) throw unavailable('timed out waiting for another change to the same user or group');
     // Under the default level, gap locks deadlock changes to different users.
-    return await source.transaction(work, { connection, isolationLevel: 'read committed' });
+    return await source.transaction(work, outer ? {} : { connection, isolationLevel: 'read committed' });
   } finally {
     // Closing the connection frees its locks too.
     const release = (): Promise<void> =>
       new Promise((resolve) =>
         connection.query('do release_lock(?)', [name], (error) => resolve(error ? connection.destroy() : undefined)),
       );
-    if (source.isTransaction) afterTransaction(source, release);
+    if (outer) afterTransaction(outer, release);
     else await release();
     await pool.releaseConnection(connection);
   }
