@@ -30,6 +30,22 @@ export function leaveScope<T>(action: () => T): T {
   return storage.getStore() ? storage.run(EMPTY, action) : action();
 }
 
+let areSocketsDetached = false;
+
+/**
+ * A socket's events run in the context that opened it. Any library's pool may open one during a transaction and lend it
+ * to other requests, whose callbacks would then join that transaction. Acts once in a process.
+ */
+export function detachSockets(): void {
+  if (areSocketsDetached) return;
+  areSocketsDetached = true;
+  const sockets = process.getBuiltinModule('node:net').Socket.prototype as { connect: (...args: never[]) => unknown };
+  const { connect } = sockets;
+  sockets.connect = function (...args) {
+    return leaveScope(() => connect.apply(this, args));
+  };
+}
+
 /**
  * Runs `action` so that its queries stop when `signal` aborts: one that waits for a connection leaves the queue, one
  * that runs is cancelled on the server, and later ones are not sent. They reject with an `AbortError`.

@@ -1,3 +1,4 @@
+import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
 import knex from 'knex';
@@ -11,6 +12,7 @@ import {
   PreAuthorize,
   SecurityContext,
   SecurityContextHolder,
+  UsernamePasswordAuthenticationToken,
 } from 'haricot/security';
 import { ApplicationContextRunner } from 'haricot/test';
 import ts from 'typescript';
@@ -141,6 +143,14 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect(seen).to.deep.equal([undefined]);
     });
 
+    it("is not seen by the events of another library's socket", async () => {
+      const seen = await runInTransaction(db, () => {
+        const socket = connect(db.client.connectionSettings.port, '127.0.0.1').resume();
+        return new Promise((done) => socket.end().on('end', () => done([currentTransaction(db)])));
+      });
+      expect(seen).to.deep.equal([undefined]);
+    });
+
     it('rejects writes when it is read-only', async () => {
       const error = await failureOf(() =>
         runInTransaction(db, () => add(1), { readOnly: true, isolationLevel: 'serializable' }),
@@ -153,7 +163,7 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
 describe('@Transactional', () => {
   useSqlite();
 
-  const SOURCE = `return class Notes {
+  const SOURCE = `class Notes {
     @Transactional async bare(db, id) { await db('notes').insert({ id }); if (id < 0) throw new Error('no'); }
     @Transactional() async called(db, id) { await this.bare(db, id); throw new Error('no'); }
     @PreAuthorize(hasRole('ADMIN')) @Transactional async above(db, id) { await this.called(db, id); }
@@ -163,11 +173,15 @@ describe('@Transactional', () => {
     const { outputText } = ts.transpileModule(SOURCE, {
       compilerOptions: { target: 'es2022', experimentalDecorators },
     });
-    return new Function('Transactional', 'PreAuthorize', 'hasRole', outputText)(Transactional, PreAuthorize, hasRole);
+    return new Function('Transactional', 'PreAuthorize', 'hasRole', `${outputText}; return Notes;`)(
+      Transactional,
+      PreAuthorize,
+      hasRole,
+    );
   };
   const as = (role, action) =>
     SecurityContextHolder.run(
-      new SecurityContext({ name: 'ada', authorities: [`ROLE_${role}`], authenticated: true }),
+      new SecurityContext(UsernamePasswordAuthenticationToken.authenticated('ada', undefined, [`ROLE_${role}`])),
       action,
     );
   const secured = dataApp.withConfiguration(decorate(class Security {}, [EnableMethodSecurity()]));
@@ -183,9 +197,8 @@ describe('@Transactional', () => {
         await failureOf(() => notes.called(db, 2));
         for (const method of ['above', 'below']) {
           expect((await failureOf(() => as('ADMIN', () => notes[method](db, 3)))).message).to.equal('no');
-          expect((await failureOf(() => as('USER', () => notes[method](db, 3)))).name).to.equal(
-            'AccessDeniedException',
-          );
+          const denial = await failureOf(() => as('USER', () => notes[method](db, 3)));
+          expect(denial.name).to.equal('AccessDeniedException');
         }
         expect(await notesIn(db)).to.deep.equal([1]);
       });

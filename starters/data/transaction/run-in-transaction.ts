@@ -2,7 +2,7 @@ import { HaricotError } from 'haricot';
 import { clientOf, isDataSource, type KnexClient } from '../connection/knex-client.js';
 import { manageDataSource } from '../connection/manage-data-source.js';
 import type { DataSource } from '../data-source.js';
-import { awaitInScope, currentScope } from '../query-scope.js';
+import { awaitInScope, currentScope, detachSockets } from '../query-scope.js';
 import { followSavepoints, type OpenTransaction, openTransactionOf, transactionsWith } from './open-transaction.js';
 import { checkTransactionOptions, type TransactionOptions } from './transaction-options.js';
 
@@ -97,6 +97,7 @@ async function runToCommit<T>(open: OpenTransaction, action: Action<T>): Promise
     if (error.code === 'ER_LOCK_DEADLOCK' || error.code === 'ER_CHECKREAD') state.aborted ??= rolledBack(error);
   });
   followSavepoints(open);
+  detachSockets();
   const result = await awaitInScope({ transactions: transactionsWith(open) }, async () => {
     try {
       return await action(handle);
