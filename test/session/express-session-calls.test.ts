@@ -16,7 +16,7 @@ for (const [kind, storeOf] of [
     test('give an id that lasts and is not the secret', async ({ ada, visitor }) => {
       expect((await visitor().visit((req) => req.sessionID)).setCookie).to.equal(undefined);
       const id = await ada.read((req) => [req.sessionID, write(req)][0]);
-      expect(await ada.read((req) => [req.sessionID, req.session.id])).to.eql([id, undefined]);
+      expect(await ada.read((req) => [req.sessionID, req.session.id])).to.eql([id, null]);
       expect(id)
         .to.match(/^\w{64}$/)
         .and.not.contain(ada.secret);

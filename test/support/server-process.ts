@@ -115,6 +115,10 @@ export class ServerProcess {
 /** Call it while test files load: the server is then removed after the last test. */
 export function sharedServer(kind: ServerKind) {
   const server = new ServerProcess(kind);
-  after(() => server.remove());
+  after(function () {
+    // A database server leaves thousands of files.
+    this.timeout(180_000);
+    return server.remove();
+  });
   return server;
 }
