@@ -17,7 +17,7 @@ export class LateWrites {
 
   constructor(private readonly rewrite: (id: string, changes: SessionChanges) => unknown) {}
 
-  /** Follows an update whose caller has stopped waiting. */
+  /** Follows an update that no caller waits for. */
   watch(id: string, changes: SessionChanges, pending: Promise<unknown>): void {
     const write: LateWrite = { newer: undefined };
     const writes = this.bySession.get(id) ?? new Set();
@@ -26,10 +26,13 @@ export class LateWrites {
       if (writes.delete(write) && writes.size === 0) this.bySession.delete(id);
     };
     const timer = setTimeout(forget, FORGET_MILLIS).unref();
-    const repair = (): unknown => {
+    const repair = (): void => {
       clearTimeout(timer);
       forget();
-      return write.newer && this.rewrite(id, overlap(write.newer, changes));
+      const lost = write.newer && overlap(write.newer, changes);
+      if (!lost || (lost.values.size === 0 && lost.principalName === undefined)) return;
+      // A newer write can overtake the repair too.
+      this.watch(id, lost, Promise.resolve(this.rewrite(id, lost)));
     };
     // A repair that fails has no request to report to.
     pending.then(repair, repair).catch(() => {});

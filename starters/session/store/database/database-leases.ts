@@ -1,22 +1,27 @@
-import type { DataSource } from 'haricot/data';
 import type { Leases } from '../locks.js';
-import { LOCKS, runStatement } from './session-tables.js';
+import type { Deadline } from '../session-store.js';
+import { LOCKS } from './session-tables.js';
+import type { Statements } from './statements.js';
 
 /** A lease is a row. */
 export class DatabaseLeases implements Leases {
-  constructor(private readonly db: DataSource) {}
+  constructor(private readonly statements: Statements) {}
 
-  async claim(id: string, owner: string, millis: number): Promise<boolean> {
+  async claim(id: string, owner: string, millis: number, deadline?: Deadline): Promise<boolean> {
+    const run = this.statements.within(deadline);
     // Databases differ in how they report an ignored insert, so the row starts free, and the update decides.
-    await runStatement(this.db(LOCKS).insert({ id, owner: '', expires_at: 0 }).onConflict('id').ignore());
+    await run((db) => db(LOCKS).insert({ id, owner: '', expires_at: 0 }).onConflict('id').ignore());
     const now = Date.now();
-    const mine = this.db(LOCKS)
-      .where({ id })
-      .where((row) => void row.where({ owner }).orWhere('expires_at', '<=', now));
-    return (await runStatement<number>(mine.update({ owner, expires_at: now + millis }))) > 0;
+    const claimed = await run<number>((db) =>
+      db(LOCKS)
+        .where({ id })
+        .where((row) => void row.where({ owner }).orWhere('expires_at', '<=', now))
+        .update({ owner, expires_at: now + millis }),
+    );
+    return claimed > 0;
   }
 
-  release(id: string, owner: string): Promise<unknown> {
-    return runStatement(this.db(LOCKS).where({ id, owner }).delete());
+  release(id: string, owner: string, deadline?: Deadline): Promise<unknown> {
+    return this.statements.within(deadline)((db) => db(LOCKS).where({ id, owner }).delete());
   }
 }

@@ -1,8 +1,8 @@
 import { randomInt } from 'node:crypto';
-import type { DataSource } from 'haricot/data';
 import { decodeOneTimeValue, encodeOneTimeValue, oneTimeId, oneTimeValue } from '../one-time-values.js';
 import { toAscii } from './content-column.js';
-import { type BigIntColumn, runStatement, SESSIONS } from './session-tables.js';
+import { type BigIntColumn, SESSIONS } from './session-tables.js';
+import type { Run } from './statements.js';
 
 type Row = { revision: BigIntColumn; content: string } | undefined;
 
@@ -11,12 +11,14 @@ type Row = { revision: BigIntColumn; content: string } | undefined;
  * Such a row cannot be loaded as a session: no cookie hashes to its id, and its content has another shape.
  */
 export class DatabaseOneTimeValues {
-  constructor(private readonly db: DataSource) {}
+  constructor(private readonly run: Run) {}
 
+  /** Writes only over the revision that it has read, so a statement that arrives late replaces no newer value. */
   async put(key: string, value: string, ttlMillis: number): Promise<void> {
     const entry = oneTimeValue(key, value, ttlMillis);
+    const id = oneTimeId(key);
     const row = {
-      id: oneTimeId(key),
+      id,
       expires_at: entry.expiresAt,
       accessed_at: Date.now(),
       expired: 0,
@@ -24,7 +26,19 @@ export class DatabaseOneTimeValues {
       revision: randomInt(2 ** 47),
       content: toAscii(encodeOneTimeValue(entry)),
     };
-    await runStatement(this.db(SESSIONS).insert(row).onConflict('id').merge());
+    for (;;) {
+      const old = await this.read(id);
+      const revision = old ? Number(old.revision) : randomInt(2 ** 47);
+      // Databases differ in how they report an ignored insert, so the row starts empty, and the update decides.
+      if (!old)
+        await this.run((db) =>
+          db(SESSIONS)
+            .insert({ ...row, revision, content: '' })
+            .onConflict('id')
+            .ignore(),
+        );
+      if ((await this.run<number>((db) => db(SESSIONS).where({ id, revision }).update(row))) > 0) return;
+    }
   }
 
   async peek(key: string): Promise<string | undefined> {
@@ -35,13 +49,14 @@ export class DatabaseOneTimeValues {
   async take(key: string): Promise<string | undefined> {
     const id = oneTimeId(key);
     for (let row = await this.read(id); row; row = await this.read(id)) {
-      const unchanged = this.db(SESSIONS).where({ id, revision: Number(row.revision) });
-      if ((await runStatement<number>(unchanged.delete())) > 0) return decodeOneTimeValue(row.content);
+      const unchanged = { id, revision: Number(row.revision) };
+      if ((await this.run<number>((db) => db(SESSIONS).where(unchanged).delete())) > 0)
+        return decodeOneTimeValue(row.content);
     }
     return undefined;
   }
 
   private read(id: string): Promise<Row> {
-    return runStatement<Row>(this.db(SESSIONS).where({ id }).first('revision', 'content'));
+    return this.run<Row>((db) => db(SESSIONS).where({ id }).first('revision', 'content'));
   }
 }

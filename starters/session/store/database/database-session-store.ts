@@ -5,6 +5,7 @@ import { principalKey } from '../digest.js';
 import { KeyedLock, LeaseLock, type Leases } from '../locks.js';
 import {
   type Counter,
+  type Deadline,
   type SessionChanges,
   type SessionContent,
   SessionStore,
@@ -16,7 +17,9 @@ import { fromColumn, toColumn } from './content-column.js';
 import { DatabaseCounters } from './database-counters.js';
 import { DatabaseLeases } from './database-leases.js';
 import { DatabaseOneTimeValues } from './database-one-time-values.js';
-import { type BigIntColumn, COUNTERS, LOCKS, SESSIONS, runStatement } from './session-tables.js';
+import { type BigIntColumn, SESSIONS } from './session-tables.js';
+import { type Run, Statements } from './statements.js';
+import { Sweeper } from './sweeper.js';
 
 interface DatabaseStoreOptions {
   readonly timeoutMillis: number;
@@ -34,126 +37,145 @@ interface Row {
 
 /** Names of one word are left alone by a knex that turns results into camel case. */
 const SUMMARY = ['id', 'accessed_at as accessed', 'expired'];
-const SWEEP_MILLIS = 60_000;
 
 /**
- * Keeps each session as a row. Every write is one statement and none is in a transaction, so the store never waits for
- * a connection while it holds another.
+ * Keeps each session as a row. Every write is one statement, so the store never waits for a connection while it holds
+ * another. No statement is sent after its call's deadline, and one that is under way then is cancelled.
  */
 export class DatabaseSessionStore extends SessionStore {
   readonly leases: Leases;
   private readonly timeoutMillis: number;
+  private readonly statements: Statements;
   private readonly lock: LeaseLock;
   private readonly counters: DatabaseCounters;
-  private readonly oneTimeValues: DatabaseOneTimeValues;
   /** Serializes the updates of one process, so that they cause each other no retries. */
   private readonly updates = new KeyedLock();
-  private readonly sweeper: NodeJS.Timeout;
+  private readonly sweeper: Sweeper;
 
-  constructor(
-    private readonly db: DataSource,
-    { timeoutMillis, lockWaitMillis, logger }: DatabaseStoreOptions,
-  ) {
+  constructor(db: DataSource, { timeoutMillis, lockWaitMillis, logger }: DatabaseStoreOptions) {
     super();
     this.timeoutMillis = Math.ceil(timeoutMillis);
-    this.leases = new DatabaseLeases(db);
+    this.statements = new Statements(db, logger);
+    this.leases = new DatabaseLeases(this.statements);
     this.lock = new LeaseLock(this.leases, lockWaitMillis);
-    this.counters = new DatabaseCounters(db);
-    this.oneTimeValues = new DatabaseOneTimeValues(db);
-    const failed = (error: unknown): void => logger.error('Could not remove dead sessions', error);
-    this.sweeper = setInterval(() => void this.sweep().catch(failed), SWEEP_MILLIS).unref();
+    this.counters = new DatabaseCounters(this.statements.dialect);
+    this.sweeper = new Sweeper(this.statements.inBackground, logger);
   }
 
-  async load(id: string): Promise<StoredSession | undefined> {
-    const row = await this.read(id);
+  async load(id: string, deadline?: Deadline): Promise<StoredSession | undefined> {
+    const row = await read(this.statements.within(deadline), id);
     const content = row && fromColumn(row.content);
     return content && { ...summaryOf(row), ...content };
   }
 
-  async create(id: string, content: SessionContent): Promise<void> {
-    const row = { id, expired: 0, revision: 0, ...columnsOf(content), ...this.times() };
-    await runStatement(this.db(SESSIONS).insert(row).onConflict('id').merge());
+  async create(id: string, content: SessionContent, deadline?: Deadline): Promise<void> {
+    const now = Date.now();
+    const row = {
+      id,
+      expired: 0,
+      revision: 0,
+      accessed_at: now,
+      expires_at: now + this.timeoutMillis,
+      ...columnsOf(content),
+    };
+    await this.statements.within(deadline)((db) => db(SESSIONS).insert(row).onConflict('id').merge());
   }
 
-  /** Writes only over the revision that it has read, and otherwise starts again. */
-  update(id: string, changes: SessionChanges): Promise<boolean> {
+  /** Writes only over the revision that it has read, so a statement that arrives late undoes no newer one. */
+  update(id: string, changes: SessionChanges, deadline?: Deadline): Promise<boolean> {
+    const run = this.statements.within(deadline);
     return this.updates.run(id, async () => {
       for (;;) {
-        const row = await this.read(id);
+        const row = await read(run, id);
         const old = row && fromColumn(row.content);
         if (!old) return false;
         const { principalName = old.principalName } = changes;
         const content = { values: applyChanges(old.values, changes), principalName: principalName ?? undefined };
         const revision = Number(row.revision);
-        const columns = { ...columnsOf(content), ...this.times(), revision: revision + 1 };
-        if ((await runStatement<number>(this.live({ id, revision }).update(columns))) > 0) return true;
+        if (await this.prolong(run, { id, revision }, { ...columnsOf(content), revision: revision + 1 })) return true;
       }
     });
   }
 
-  async touch(id: string): Promise<void> {
-    await runStatement(this.live({ id }).update(this.times()));
+  async touch(id: string, deadline?: Deadline): Promise<void> {
+    await this.prolong(this.statements.within(deadline), { id });
   }
 
-  async changeId(id: string, newId: string): Promise<boolean> {
-    return (await runStatement<number>(this.live({ id }).update({ id: newId, ...this.times() }))) > 0;
+  changeId(id: string, newId: string, deadline?: Deadline): Promise<boolean> {
+    return this.prolong(this.statements.within(deadline), { id }, { id: newId });
   }
 
-  async delete(id: string): Promise<boolean> {
-    return (await runStatement<number>(this.live({ id }).delete())) > 0;
+  async delete(id: string, deadline?: Deadline): Promise<boolean> {
+    return (await this.statements.within(deadline)<number>((db) => live(db, { id }).delete())) > 0;
   }
 
-  async findByPrincipal(name: string): Promise<SessionSummary[]> {
-    return (await runStatement<Row[]>(this.live({ principal_key: principalKey(name) }).select(SUMMARY))).map(summaryOf);
+  async findByPrincipal(name: string, deadline?: Deadline): Promise<SessionSummary[]> {
+    const run = this.statements.within(deadline);
+    return (await run<Row[]>((db) => live(db, { principal_key: principalKey(name) }).select(SUMMARY))).map(summaryOf);
   }
 
-  async expire(id: string): Promise<void> {
-    await runStatement(this.live({ id }).update({ expired: 1 }));
+  async expire(id: string, deadline?: Deadline): Promise<void> {
+    await this.statements.within(deadline)((db) => live(db, { id }).update({ expired: 1 }));
   }
 
-  withPrincipalLock<T>(name: string, action: () => Awaitable<T>): Promise<T> {
-    return this.lock.run(principalKey(name), action);
+  withPrincipalLock<T>(name: string, action: () => Awaitable<T>, deadline?: Deadline): Promise<T> {
+    this.statements.noteCaller();
+    return this.lock.run(principalKey(name), action, deadline);
   }
 
-  increment(key: string, amount: number, windowMillis: number): Promise<Counter> {
-    return this.counters.increment(key, amount, windowMillis);
+  increment(key: string, amount: number, windowMillis: number, deadline?: Deadline): Promise<Counter> {
+    return this.counters.increment(this.statements.within(deadline), key, amount, windowMillis);
   }
 
-  override put(key: string, value: string, ttlMillis: number): Promise<void> {
-    return this.oneTimeValues.put(key, value, ttlMillis);
+  override put(key: string, value: string, ttlMillis: number, deadline?: Deadline): Promise<void> {
+    return this.oneTimeValues(deadline).put(key, value, ttlMillis);
   }
 
-  override peek(key: string): Promise<string | undefined> {
-    return this.oneTimeValues.peek(key);
+  override peek(key: string, deadline?: Deadline): Promise<string | undefined> {
+    return this.oneTimeValues(deadline).peek(key);
   }
 
-  override take(key: string): Promise<string | undefined> {
-    return this.oneTimeValues.take(key);
+  override take(key: string, deadline?: Deadline): Promise<string | undefined> {
+    return this.oneTimeValues(deadline).take(key);
   }
 
-  /** Frees the space of dead rows, which no operation sees anyway. */
-  async sweep(): Promise<void> {
-    for (const table of [SESSIONS, LOCKS, COUNTERS]) {
-      await runStatement(this.db(table).where('expires_at', '<=', Date.now()).delete());
-    }
+  sweep(): Promise<void> {
+    return this.sweeper.sweep();
   }
 
-  close(): void {
-    clearInterval(this.sweeper);
+  async close(): Promise<void> {
+    this.sweeper.close();
+    await this.statements.close();
   }
 
-  private read(id: string): Promise<Row | undefined> {
-    return runStatement<Row | undefined>(this.live({ id }).first(...SUMMARY, 'revision', 'content'));
+  private oneTimeValues(deadline: Deadline | undefined): DatabaseOneTimeValues {
+    return new DatabaseOneTimeValues(this.statements.within(deadline));
   }
 
-  private live(columns: Record<string, string | number>): Knex.QueryBuilder {
-    return this.db(SESSIONS).where(columns).where('expires_at', '>', Date.now());
+  /** Updates a live row. Its times never move back, or a clock that is behind for a moment would shorten its life. */
+  private async prolong(run: Run, where: Columns, columns: object = {}): Promise<boolean> {
+    const updated = await run<number>((db) => {
+      const now = Date.now();
+      const unlessBehind = (column: string, time: number): Knex.Raw =>
+        db.raw('case when accessed_at > ? then ?? else ? end', [now, column, time]);
+      return live(db, where).update({
+        ...columns,
+        expires_at: unlessBehind('expires_at', now + this.timeoutMillis),
+        accessed_at: unlessBehind('accessed_at', now),
+      });
+    });
+    return updated > 0;
   }
+}
 
-  private times(): object {
-    const now = Date.now();
-    return { accessed_at: now, expires_at: now + this.timeoutMillis };
-  }
+type Columns = Record<string, string | number>;
+
+function read(run: Run, id: string): Promise<Row | undefined> {
+  return run((db) => live(db, { id }).first(...SUMMARY, 'revision', 'content'));
+}
+
+function live(db: DataSource, columns: Columns): Knex.QueryBuilder {
+  return db(SESSIONS).where(columns).where('expires_at', '>', Date.now());
 }
 
 function columnsOf(content: SessionContent): object {
