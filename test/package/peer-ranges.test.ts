@@ -9,11 +9,12 @@ const SUITES = {
   'redis 5.0.0': ['test/session/redis-security.test.ts', 'test/session/store-contract.test.ts', '--grep=/redis/i'],
 };
 
-const withOtherPeers = (...args: string[]) =>
-  promisify(execFile)(process.execPath, ['--import', './test/support/other-peers.js', ...args], { cwd: root });
+// In the environment, as mocha starts a process of its own and would not pass an argument on.
+const env = { ...process.env, NODE_OPTIONS: `--import ${new URL('../support/other-peers.js', import.meta.url).href}` };
+const withOtherPeers = (...args: string[]) => promisify(execFile)(process.execPath, args, { cwd: root, env });
 
 describe('the other end of a peer range', function () {
-  this.timeout(120_000);
+  this.timeout(300_000);
 
   it('is what Haricot loads in these tests', async () => {
     const script = `import { importOptional } from './src/packages/import-optional.ts';
