@@ -54,7 +54,8 @@ export class RepeatableLogin {
       this.#savedRequest = spent.savedRequest;
       return;
     }
-    if (!this.isRecognisable) return;
+    // A pending login leaves the session's user logged in, and a copy would escape a revocation of that user.
+    if (!this.isRecognisable || (this.stage === 'pending' && session.principalName !== undefined)) return;
     const first = await peekNote<LoginNote>(this.req, this.#key);
     this.#savedRequest = first?.savedRequest;
     const progress = first && (await session.resumeRenewal?.(this.#seed(first.nonce), principalName));

@@ -217,6 +217,38 @@ describe('submitting a login or a logout twice', () => {
         expect(await stateOf(old)).to.eql(['bob', null]);
       }));
 
+    it('does not revive a revoked session through a login that waits for a further factor', () =>
+      afterLogin(
+        async ({ bob, context }) => {
+          const form = { username: 'ada', password: 'ada-pw', _csrf: await bob.csrfToken('/open/form') };
+          await context.getBean(SessionRegistry).expireAllSessions('bob');
+          await bob.post('/login', { form });
+          expect((await bob.get('/open/state')).body).not.to.contain('bob');
+        },
+        (http) =>
+          http.addLoginStep(({ name }) => {
+            if (name === 'ada') throw new FactorRequiredException('/open/code');
+          }),
+      ));
+
+    it('does not revive a session that is revoked while such a login is checked', () => {
+      let registry;
+      return afterLogin(
+        async ({ bob, context }) => {
+          registry = context.getBean(SessionRegistry);
+          const form = { username: 'ada', password: 'ada-pw', _csrf: await bob.csrfToken('/open/form') };
+          await bob.post('/login', { form });
+          expect((await bob.get('/open/state')).body).not.to.contain('bob');
+        },
+        (http) =>
+          http.addLoginStep(async ({ name }) => {
+            if (name !== 'ada') return;
+            await registry.expireAllSessions('bob');
+            throw new FactorRequiredException('/open/code');
+          }),
+      );
+    });
+
     it("does not log a user out with the token of somebody else's logout", () =>
       afterLogin(async ({ bob, browser }) => {
         const ada = browser();
