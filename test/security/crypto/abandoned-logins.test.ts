@@ -8,11 +8,13 @@ import {
   AuthenticationProvider,
   BadCredentialsException,
   BCryptPasswordEncoder,
+  DaoAuthenticationProvider,
   Pbkdf2PasswordEncoder,
   ProviderManager,
   SCryptPasswordEncoder,
   SecurityContext,
   SecurityContextHolder,
+  User,
   UsernamePasswordAuthenticationToken,
 } from 'haricot/security';
 import { ErrorHandler, WebServer } from 'haricot/web';
@@ -53,6 +55,34 @@ describe('a login whose client has left', () => {
     const manager = new ProviderManager(providers.map((authenticate) => ({ supports: () => true, authenticate })));
     const token = UsernamePasswordAuthenticationToken.unauthenticated('ada', 'wrong');
     expect(await afterLeaving(() => manager.authenticate(token))).to.equal('BadCredentialsException');
+  });
+
+  it('fails as usual once a provider has returned nothing for the password', async () => {
+    const hash = await bcrypt.encode('pw');
+    const refuse = () => Promise.reject(new BadCredentialsException());
+    const providers = [() => undefined, () => (occupyWorkers(), bcrypt.matches('wrong', hash).then(refuse))];
+    const manager = new ProviderManager(providers.map((authenticate) => ({ supports: () => true, authenticate })));
+    const token = UsernamePasswordAuthenticationToken.unauthenticated('ada', 'wrong');
+    expect(await afterLeaving(() => manager.authenticate(token))).to.equal('BadCredentialsException');
+  });
+
+  it('fails as usual, for any name, where a subclass tests the password itself', async () => {
+    class OwnCheck extends DaoAuthenticationProvider {
+      additionalAuthenticationChecks(user, token) {
+        if (token.credentials !== 'pw') throw new BadCredentialsException();
+      }
+    }
+    const ada = User.withUsername('ada').password('unused').roles('USER').build();
+    const users = { loadUserByUsername: (name) => (name === 'ada' ? ada : undefined) };
+    const passwordEncoder = {
+      encode: (raw) => bcrypt.encode(raw),
+      matches: (raw, hash) => (occupyWorkers(), bcrypt.matches(raw, hash)),
+    };
+    const provider = new OwnCheck(users, { passwordEncoder });
+    for (const name of ['ada', 'nobody']) {
+      const token = UsernamePasswordAuthenticationToken.unauthenticated(name, 'wrong');
+      expect(await afterLeaving(() => provider.authenticate(token)), name).to.equal('BadCredentialsException');
+    }
   });
 
   it('gives up its place in a full queue', async () => {

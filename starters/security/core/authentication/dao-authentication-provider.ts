@@ -6,6 +6,7 @@ import type { SelfDescription } from '../self-description.js';
 import type { UserCache, UserDetailsPasswordService, UserDetailsService } from '../users/user-details-service.js';
 import { checkUserDetails, type UserDetails } from '../users/user-details.js';
 import { noteLoadedBy } from '../users/user-origin.js';
+import { AbandonableLogin } from './abandonable-login.js';
 import { AbstractUserDetailsAuthenticationProvider } from './abstract-user-details-authentication-provider.js';
 import {
   AuthenticationException,
@@ -74,6 +75,10 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
     const { credentials: password } = request;
     if (typeof password !== 'string') throw new BadCredentialsException();
 
+    // An override may test the password without a hash. This holds for every name, or the counts would show which exist.
+    if (this.additionalAuthenticationChecks !== DaoAuthenticationProvider.prototype.additionalAuthenticationChecks) {
+      AbandonableLogin.current()?.commit();
+    }
     const attempt = new PasswordAttempt(request);
     try {
       return await super.authenticate(attempt.token);

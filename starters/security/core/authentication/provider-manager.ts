@@ -68,10 +68,11 @@ export class ProviderManager extends AuthenticationManager {
       } catch (error) {
         if (!(error instanceof AuthenticationException)) throw error;
         if (isFinal(error)) return this.#fail(error, request);
-        AbandonableLogin.current()?.commit();
         failure = error;
       }
       if (result) return this.#succeed(result, request);
+      // A provider that returns nothing may have tested the password too.
+      AbandonableLogin.current()?.commit();
     }
 
     const isExclusive = this.exclusiveProviders.some((provider) => provider.supports(type));
