@@ -80,6 +80,7 @@ describe('one Redis under strain', () => {
     mock.reset();
     await redisCli(server, 'replicaof', 'no', 'one');
     await redisCli(server, 'config', 'set', 'maxmemory', 0, 'maxmemory-policy', 'noeviction');
+    await redisCli(server, 'config', 'set', 'min-replicas-to-write', 0);
     await redisCli(server, 'flushall');
   });
 
@@ -114,6 +115,21 @@ describe('one Redis under strain', () => {
         expect(await store.update('id', content('next'))).to.equal(true);
       }),
     ));
+
+  it('stops reading from a primary that has lost the replicas it requires', () =>
+    withStore(at(server), async (store) => {
+      await store.create('id', content('first'));
+      await redisCli(server, 'config', 'set', 'min-replicas-to-write', 1);
+      await until(() =>
+        store.load('id').then(
+          () => false,
+          (error) => error.message.includes('NOREPLICAS'),
+        ),
+      );
+      await redisCli(server, 'config', 'set', 'min-replicas-to-write', 0);
+      await until(() => store.load('id').catch(() => undefined));
+      expect((await store.load('id')).values.get('key')).to.equal('first');
+    }));
 
   it('does not start on a replica', async () => {
     await redisCli(server, 'replicaof', '127.0.0.1', other.port);

@@ -9,8 +9,11 @@ import { HEARTBEAT } from './redis-scripts.js';
 const WRONG_CREDENTIALS = /WRONGPASS|invalid password|without any password|no password is set/;
 /** An error from the server begins with its code. Early versions of node-redis 5 do not export its class. */
 const SERVER_ERROR = /^[A-Z]{3,} /;
-/** Before Redis 7, a script's error has other text before its code. */
-const NOT_PRIMARY = /(^|-)(READONLY|MOVED|MASTERDOWN|CLUSTERDOWN) /;
+/**
+ * A primary that is cut off from its replicas may have been replaced, and would go on serving sessions that have ended.
+ * Before Redis 7, a script's error has other text before its code.
+ */
+const NOT_PRIMARY = /(^|-)(READONLY|MOVED|MASTERDOWN|CLUSTERDOWN|NOREPLICAS) /;
 /** Our slot is moving to another node of the cluster. The command has not run. */
 const RESHARDING = /^(MOVED|ASK|TRYAGAIN) /;
 const CHECK_INTERVAL_MILLIS = 1000;
