@@ -8,7 +8,8 @@ export interface ServerConnection extends PooledConnection {
 
 /** What differs between the servers and their drivers. */
 export interface ServerDialect {
-  socketOf(connection: ServerConnection): Socket;
+  /** A substitute for the driver, such as a database in the process, has none. */
+  socketOf(connection: ServerConnection): Socket | undefined;
   /** Resolves to a function that asks the server, over another connection, to stop what this one is running. */
   canceller(connection: ServerConnection, client: KnexClient): Promise<() => Promise<void>>;
   isReadOnly(connection: ServerConnection): Promise<boolean>;
@@ -16,7 +17,7 @@ export interface ServerDialect {
 }
 
 interface PostgresConnection extends ServerConnection {
-  readonly connection: { readonly stream: Socket };
+  readonly connection?: { readonly stream: Socket };
   readonly host: string;
   readonly port: number;
   readonly processID: number;
@@ -27,7 +28,7 @@ const CANCEL_REQUEST_CODE = 80877102;
 const CANCEL_TIMEOUT_MILLIS = 5000;
 
 const postgres: ServerDialect = {
-  socketOf: (connection) => (connection as PostgresConnection).connection.stream,
+  socketOf: (connection) => (connection as PostgresConnection).connection?.stream,
 
   // Unlike pg_cancel_backend, a CancelRequest needs no free connection, passes through PgBouncer, and carries a secret
   // that keeps it from hitting another session after a failover.
@@ -35,7 +36,7 @@ const postgres: ServerDialect = {
     const { host, port, processID, secretKey } = connection as PostgresConnection;
     const address = host.startsWith('/')
       ? { path: `${host}/.s.PGSQL.${port}` }
-      : { host: this.socketOf(connection).remoteAddress ?? host, port };
+      : { host: this.socketOf(connection)?.remoteAddress ?? host, port };
     return Promise.resolve(
       () =>
         new Promise((resolve, reject) => {
@@ -70,7 +71,7 @@ const mysql: ServerDialect = {
       if (!own) return;
       const other = (await client.acquireRawConnection()) as ServerConnection;
       const socket = this.socketOf(other);
-      socket.setTimeout(CANCEL_TIMEOUT_MILLIS, () => socket.destroy());
+      socket?.setTimeout(CANCEL_TIMEOUT_MILLIS, () => socket.destroy());
       try {
         // After a failover, the id may be another session's. `host` includes the client's port.
         const found = await send<Sessions>(other, `${SESSIONS} where id = ? and host = ?`, [own.id, own.host]);

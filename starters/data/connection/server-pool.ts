@@ -33,6 +33,7 @@ export class ServerPool {
   async adopt(connection: ServerConnection): Promise<void> {
     const { dialect, limits } = this;
     const socket = dialect.socketOf(connection);
+    if (!socket) return;
     let cancel = (): Promise<void> => Promise.resolve();
     superviseServerConnection(connection, {
       socket,
