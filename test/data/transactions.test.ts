@@ -109,6 +109,24 @@ for (const [name, useServer] of Object.entries(SQL_SERVERS)) {
       expect([await late, await notesIn(db)]).to.deep.equal([undefined, [2]]);
     });
 
+    it('stops a nested call that is still running when it rolls back', async () => {
+      let nested, resume;
+      const paused = new Promise((resolve) => (resume = resolve));
+      await failureOf(() =>
+        runInTransaction(db, () => {
+          nested = runInTransaction(db, () =>
+            add(1)
+              .then(() => paused)
+              .then(() => add(2)),
+          );
+          return Promise.all([nested, addThenFail(3)]);
+        }),
+      );
+      resume();
+      const outcome = await nested.catch((error) => error);
+      expect([outcome.code, await notesIn(db)]).to.deep.equal(['TRANSACTION_ROLLED_BACK', []]);
+    });
+
     it('leaves out what runs outside it', async () => {
       let outside;
       await failureOf(() =>
@@ -243,5 +261,39 @@ describe('@Transactional', () => {
     expect(() => decorate(class Whole {}, [Transactional])).to.throw('not an async method');
     expect(() => Transactional({ propagation: 'REQUIRES_NEW' })).to.throw('no option "propagation"');
     expect(() => Transactional({ isolationLevel: 'high' })).to.throw('not an isolation level');
+  });
+});
+
+describe('a transaction that SQLite rolls back by itself', () => {
+  const server = useSqlite();
+  const open = useDataSources();
+
+  it('stores none of the writes that follow', async () => {
+    const db = await open(await server.newDatabase());
+    await createNotes(db);
+    await failureOf(() =>
+      runInTransaction(db, async () => {
+        await db('notes').insert({ id: 1 });
+        await db.raw('insert or rollback into notes values (1)').catch(() => {});
+        await db('notes').insert({ id: 2 });
+      }),
+    );
+    await failureOf(() => db.raw('insert into missing values (1)'));
+    await db('notes').insert({ id: 3 });
+    expect(await notesIn(db)).to.deep.equal([3]);
+  });
+});
+
+describe('a pg DataSource whose connections have no socket, as with a database in the process', () => {
+  it('runs queries and transactions', async () => {
+    const db = knex({ client: 'pg', version: '16', connection: {} });
+    const sent = [];
+    db.client.acquireRawConnection = async () => ({
+      query: ({ text }, done) => (sent.push(text), done(null, { rows: [] })),
+      end: (done) => done?.(),
+    });
+    await runInTransaction(db, () => db.raw('select 1'));
+    await db.destroy();
+    expect(sent).to.deep.equal(['BEGIN;', 'select 1', 'COMMIT;']);
   });
 });

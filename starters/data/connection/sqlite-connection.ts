@@ -18,12 +18,26 @@ const INTERRUPT_EVERY_MILLIS = 10;
 export function superviseSqlite(connection: SqliteConnection, queryMillis: number): void {
   /** Why the open transaction can only be rolled back. */
   let interrupted: Error | undefined;
+  /** Identifies knex's transaction, from its BEGIN until its COMMIT or ROLLBACK is sent. */
+  let transaction: symbol | undefined;
+
+  /** A full disk or a ROLLBACK conflict clause ends the transaction, and each later write would commit by itself. */
+  function checkForRollback(cause: Error, done: () => void): void {
+    const checked = connection.__knexTxId && transaction;
+    if (!checked || interrupted) return done();
+    connection.exec('begin; rollback', (stillOpen) => {
+      if (!stillOpen && checked === transaction) interrupted = cause;
+      done();
+    });
+  }
 
   const supervised =
     (send: Method): Method =>
     (sql, ...rest) => {
       if (typeof rest.at(-1) !== 'function') return send(sql, ...rest);
       const callback = rest.pop() as Callback;
+      if (connection.__knexTxId && /^begin\b/i.test(sql)) transaction = Symbol();
+      else if (COMMIT.test(sql) || /^rollback;?$/i.test(sql)) transaction = undefined;
       const rollBack = (error: Error | null): void => {
         interrupted = undefined;
         connection.exec('rollback', () => callback(error, []));
@@ -49,7 +63,7 @@ export function superviseSqlite(connection: SqliteConnection, queryMillis: numbe
       return send(sql, ...rest, function (this: unknown, error: Error | null, rows: unknown) {
         stopWatching();
         clearInterval(repeat);
-        if (error) fail(reason ?? error);
+        if (error) checkForRollback(error, () => fail(reason ?? error));
         else callback.call(this, null, rows);
       });
     };

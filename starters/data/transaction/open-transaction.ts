@@ -9,6 +9,8 @@ export interface OpenTransaction {
   readonly handle: Knex.Transaction;
   /** Shared by a transaction and its savepoints. */
   readonly state: TransactionState;
+  /** The nested call that has joined it. After a rollback, the rest of that call must not commit by itself. */
+  readonly call?: { isRunning: boolean };
 }
 
 export interface TransactionState {
@@ -16,7 +18,7 @@ export interface TransactionState {
   hasEnded: boolean;
   /** Why it must not commit. */
   rollbackOnly?: { readonly cause: unknown };
-  /** Set when the server has rolled it back, after which MySQL would commit each further statement by itself. */
+  /** Set once it is rolled back, by us or by the server, after which further statements would commit by themselves. */
   aborted?: Error;
   /** Savepoints that the app ends by hand. They have no body, so the context cannot carry them. */
   manualSavepoints?: Knex.Transaction[];
@@ -26,12 +28,16 @@ export function openTransactionOf(origin: KnexClient): OpenTransaction | undefin
   return currentScope().transactions?.find(
     // A handle that the app has committed or rolled back by itself stays current, so that further queries fail.
     (open) =>
-      open.origin === origin && !open.state.hasEnded && !(open.handle.parentTransaction && open.handle.isCompleted()),
+      open.origin === origin && isInForce(open) && !(open.handle.parentTransaction && open.handle.isCompleted()),
   );
 }
 
 export function transactionsWith(open: OpenTransaction): OpenTransaction[] {
-  return [open, ...(currentScope().transactions ?? []).filter(({ state }) => !state.hasEnded)];
+  return [open, ...(currentScope().transactions ?? []).filter(isInForce)];
+}
+
+function isInForce({ state, call }: OpenTransaction): boolean {
+  return !state.hasEnded || (state.aborted !== undefined && call?.isRunning === true);
 }
 
 function innermost({ handle, state }: Pick<OpenTransaction, 'handle' | 'state'>): Knex.Transaction {

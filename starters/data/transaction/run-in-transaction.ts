@@ -49,13 +49,17 @@ export function runOutsideTransaction<T>(action: () => T | PromiseLike<T>): Prom
   return awaitInScope({ transactions: undefined }, action);
 }
 
-async function join<T>({ handle, state }: OpenTransaction, action: Action<T>): Promise<T> {
+async function join<T>(outer: OpenTransaction, action: Action<T>): Promise<T> {
+  const { handle, state } = outer;
+  const call = { isRunning: true };
   try {
-    return await action(handle);
+    return await awaitInScope({ transactions: transactionsWith({ ...outer, call }) }, () => action(handle));
   } catch (cause) {
     // Part of the failed call's work may be done, and only a rollback of everything undoes it.
     state.rollbackOnly ??= { cause };
     throw cause;
+  } finally {
+    call.isRunning = false;
   }
 }
 
@@ -101,12 +105,15 @@ async function runToCommit<T>(open: OpenTransaction, action: Action<T>): Promise
   const result = await awaitInScope({ transactions: transactionsWith(open) }, async () => {
     try {
       return await action(handle);
+    } catch (cause) {
+      state.rollbackOnly ??= { cause };
+      throw cause;
     } finally {
+      if (state.rollbackOnly) state.aborted ??= rolledBack(state.rollbackOnly.cause);
       state.hasEnded = true;
     }
   });
   if (state.aborted) throw state.aborted;
-  if (state.rollbackOnly) throw rolledBack(state.rollbackOnly.cause);
   // After a failed statement, PostgreSQL responds to COMMIT by rolling back, with no error.
   if (failedQuery && clientOf(handle).dialect === 'postgresql') {
     await handle.raw('select 1').catch(() => Promise.reject(rolledBack(failedQuery)));
