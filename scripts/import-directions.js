@@ -6,10 +6,16 @@ const root = join(import.meta.dirname, '..');
 const { exports: subpaths } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
 
 const BELOW_SECURITY = ['starters/session', 'starters/web', 'starters/data'];
+const BELOW_LOGINS = ['starters/mfa', 'starters/security/index', ...BELOW_SECURITY];
 const security = (...folders) => folders.map((folder) => `starters/security/${folder}`);
 
 /** Each layer, with those that it may import beside itself and `src`. A file belongs to the first that holds it. */
 const LAYERS = {
+  'starters/oauth2': BELOW_LOGINS,
+  'starters/ott': BELOW_LOGINS,
+  'starters/webauthn': BELOW_LOGINS,
+  'starters/totp': BELOW_LOGINS,
+  'starters/mfa': BELOW_LOGINS,
   'starters/passport': ['starters/security/index', ...BELOW_SECURITY],
   'starters/health': ['starters/web'],
   'starters/security/index': [

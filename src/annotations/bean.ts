@@ -5,7 +5,6 @@ import {
   annotation,
   isAppliedToMember,
   optionalParentheses,
-  type AnyMethod,
   type MethodAnnotation,
 } from './decorator.js';
 import { DefinedBean } from './source.js';

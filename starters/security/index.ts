@@ -68,6 +68,7 @@ export {
   DelegatingPasswordEncoder,
   type DelegatingPasswordEncoderOptions,
 } from './crypto/delegating-password-encoder.js';
+export { TextEncryptor } from './crypto/text-encryptor.js';
 export { NoOpPasswordEncoder } from './crypto/no-op-password-encoder.js';
 export { PasswordEncoder, type EncodedPassword } from './crypto/password-encoder.js';
 export { PasswordEncoderFactories } from './crypto/password-encoder-factories.js';
