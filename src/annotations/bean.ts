@@ -1,12 +1,7 @@
 import type { Awaitable } from '../awaitable.js';
 import type { BeanType } from './bean-type.js';
 import type { Injectable, Injected } from './dependency.js';
-import {
-  annotation,
-  isAppliedToMember,
-  optionalParentheses,
-  type MethodAnnotation,
-} from './decorator.js';
+import { annotation, isAppliedToMember, optionalParentheses, type MethodAnnotation } from './decorator.js';
 import { DefinedBean } from './source.js';
 
 /** The options of `@Bean`. */

@@ -85,7 +85,7 @@ describe('the stored form in a database', () => {
     visit(app(await properties()), async ({ browser, context }) => {
       const table = () => context.getBean(DataSource)('haricot_sessions');
       const id = await logIn(browser());
-      const [row] = await table();
+      const [row] = await table().where({ id });
       const times = { accessed_at: row.accessed_at, expires_at: row.accessed_at + 1_800_000, revision: row.revision };
       expect(row).to.eql({ id, ...ROW, ...times });
 
