@@ -1,1 +1,2 @@
-export {};
+export { enableFactors, type FactorPage } from './enable-factors.js';
+export { factorsOf } from './factors.js';

@@ -5,6 +5,7 @@ import { Forward } from './forward.js';
 import { Headers } from './headers.js';
 import { JsonLogin } from './json-login.js';
 import { Jwt } from './jwt.js';
+import { LoginsEcho } from './logins-base.js';
 import { OwnPages } from './own-pages.js';
 import { People } from './people.js';
 import { RememberMe } from './remember-me.js';
@@ -31,8 +32,18 @@ const APPS = {
   database: [Database, Rules],
 };
 
+/** The apps with OAuth 2, one-time tokens, factors or passkeys, beside `LoginsEcho`. Properties are read at each start. */
+const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?: object }> = {};
+
 /** What makes up the app of this name: one of `APPS`, or switches such as `beans:users+encoder`. */
 export function appNamed(name: string) {
+  if (Object.hasOwn(LOGIN_APPS, name)) {
+    const { configurations, properties } = LOGIN_APPS[name]();
+    return {
+      configurations: [...configurations, LoginsEcho],
+      properties: { 'server.servlet.session.cookie.name': 'SESSION', ...properties },
+    };
+  }
   if (!name.startsWith('beans:')) return { configurations: [Echo, ...lookUp(APPS, name)], properties: {} };
 
   const configurations = [Echo];

@@ -252,15 +252,16 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#addFilter(filter, position, 0);
   }
 
-  /** Adds a step that every login of this chain passes, after those that were added before. */
-  addLoginStep(step: LoginStep): this {
+  /** Adds a step that every login of this chain passes, after those that were added before or, with `first`, before them. */
+  addLoginStep(step: LoginStep, { first = false }: { first?: boolean } = {}): this {
     this.assertNotBuilt('a login step');
     if (typeof step !== 'function') {
       throw new HaricotError('INVALID_HANDLER', 'addLoginStep expected a function', {
         action: 'Pass (authentication, { req }) => ...',
       });
     }
-    this.#loginSteps.push(step);
+    if (first) this.#loginSteps.unshift(step);
+    else this.#loginSteps.push(step);
     return this;
   }
 

@@ -76,20 +76,21 @@ export class LoginRoutine {
     return this.#enterRequest(req, await this.#runSteps(req, res, result, true), true);
   }
 
-  /** Runs the login steps. If one asks for a further factor, the login waits in the session. */
+  /** Runs the login steps. If one asks for a further factor, the login waits in the session, as amended so far. */
   async review(req: Request, res: Response, result: Authentication): Promise<Authentication> {
     const exchange = exchangeOf(req);
     if (!isAuthenticated(result)) throw new BadCredentialsException();
     await refuseUnawaitedChecks(exchange.context).catch(this.logAndRethrow);
     if (reviewed.get(exchange) === result) return result;
     const accepted = withoutPasswordHash(result);
+    let waiting = accepted;
     try {
-      const authentication = await this.#runSteps(req, res, accepted, false);
+      const authentication = await this.#runSteps(req, res, accepted, false, (amended) => (waiting = amended));
       if (this.parts.steps.length > 0) reviewed.set(exchange, authentication);
       return authentication;
     } catch (error) {
       const canWait = !this.parts.sessions.stateless && !isRememberMe(accepted) && !exchange.context.dryRun;
-      if (error instanceof FactorRequiredException && canWait) await this.#awaitFactor(req, accepted);
+      if (error instanceof FactorRequiredException && canWait) await this.#awaitFactor(req, waiting);
       throw error;
     }
   }
@@ -135,6 +136,7 @@ export class LoginRoutine {
     res: Response,
     authentication: Authentication,
     perRequest: boolean,
+    onAmended?: (authentication: Authentication) => void,
   ): Promise<Authentication> {
     const current = exchangeOf(req).context.authentication;
     const previous = isAuthenticated(current) ? current : undefined;
@@ -148,6 +150,7 @@ export class LoginRoutine {
         );
       }
       authentication = withoutPasswordHash(amended);
+      onAmended?.(authentication);
     }
     refuseOtherUsersToken(req, authentication.name);
     return authentication;

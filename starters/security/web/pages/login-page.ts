@@ -21,6 +21,8 @@ export interface LoginPageSection {
   readonly order?: number;
   /** Puts it below the ways to log in, with no "or" before it, as suits a link to sign up. */
   readonly footer?: boolean;
+  /** The factor that it proves, such as `FACTOR_OTT`. At `/login?factor.type=ott` the other logins are left out. */
+  readonly factor?: string;
   /** By flag: `{ sent: ... }` is shown at `/login?sent`. */
   readonly messages?: Readonly<Record<string, LoginPageMessage>>;
   /** Source code of a module that runs on the page. */
@@ -87,7 +89,7 @@ export class LoginPage {
     const logins: string[] = [];
     const footers: string[] = [];
     const scripts: string[] = [];
-    for (const section of this.#sections) {
+    for (const section of this.#sectionsFor(req)) {
       const markup = markupOf(await section.render?.(req));
       if (markup) (section.footer ? footers : logins).push(markup);
       if (section.script && (markup || !section.render)) scripts.push(section.script);
@@ -97,6 +99,14 @@ export class LoginPage {
       logins.map((markup) => `<section>${markup}</section>`).join(SEPARATOR) +
       (footers.length > 0 ? `\n<footer>${footers.join('\n')}</footer>` : '');
     return { title: 'Please sign in', content: new Html(content), scripts };
+  }
+
+  #sectionsFor(req: Request): readonly LoginPageSection[] {
+    const types = new URLSearchParams(queryOf(req.url)).getAll('factor.type');
+    const isAskedFor = ({ factor }: LoginPageSection): boolean =>
+      types.some((type) => factor === `FACTOR_${type.toUpperCase()}`);
+    if (!this.#sections.some(isAskedFor)) return this.#sections;
+    return this.#sections.filter((section) => isAskedFor(section) || section.footer || !section.render);
   }
 
   /** The message of the whole URL, else of the first flag in its query that has one. */
