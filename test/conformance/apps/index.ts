@@ -5,7 +5,8 @@ import { Forward } from './forward.js';
 import { Headers } from './headers.js';
 import { JsonLogin } from './json-login.js';
 import { Jwt } from './jwt.js';
-import { LoginsEcho } from './logins-base.js';
+import { LoginsEcho, LoginsPeople } from './logins-base.js';
+import { Ott } from './ott.js';
 import { OwnPages } from './own-pages.js';
 import { People } from './people.js';
 import { RememberMe } from './remember-me.js';
@@ -33,7 +34,9 @@ const APPS = {
 };
 
 /** The apps with OAuth 2, one-time tokens, factors or passkeys, beside `LoginsEcho`. Properties are read at each start. */
-const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?: object }> = {};
+const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?: object }> = {
+  ott: () => ({ configurations: [LoginsPeople, Ott] }),
+};
 
 /** What makes up the app of this name: one of `APPS`, or switches such as `beans:users+encoder`. */
 export function appNamed(name: string) {
