@@ -1,0 +1,135 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Request } from 'express';
+import type { Awaitable } from 'haricot';
+import { factorsOf } from 'haricot/mfa';
+import {
+  type Authentication,
+  checkAccountStatus,
+  FactorRequiredException,
+  type LoginStepContext,
+  type UserDetails,
+  type UserDetailsService,
+  UsernameNotFoundException,
+  UsernamePasswordAuthenticationToken,
+} from 'haricot/security';
+import type { Authenticators } from './authenticators.js';
+import { CODE_URL, SETUP_URL } from './totp-pages.js';
+
+export const FACTOR_TOTP = 'FACTOR_TOTP';
+
+/** These logins load their user from the app's own store. */
+const LOCAL_FACTORS: unknown[] = ['FACTOR_OTT', 'FACTOR_WEBAUTHN'];
+
+export interface TotpRules {
+  readonly required: boolean;
+  readonly realm: string | undefined;
+  readonly users: UserDetailsService | undefined;
+  readonly exempt: ((login: Authentication, req: Request) => Awaitable<boolean>) | undefined;
+}
+
+/** Decides who must give a code, for which account, and who may enrol. */
+export class TotpPolicy {
+  /** The account whose code each request has proved. */
+  private readonly proved = new WeakMap<Request, string>();
+
+  constructor(
+    readonly authenticators: Authenticators,
+    readonly rules: TotpRules,
+  ) {}
+
+  /** The login step. It notes the account on the login, as the factor alone may have been proved by a namesake. */
+  async review(login: Authentication, { req, previous }: LoginStepContext): Promise<Authentication | void> {
+    const totpAccount = this.accountOf(login);
+    if (this.proved.get(req) === totpAccount || (previous && Reflect.get(previous, 'totpAccount') === totpAccount)) {
+      return Object.assign(login.withoutCredentials(), { totpAccount });
+    }
+    if ((await this.rules.exempt?.(login, req)) === true) return;
+    if ((await this.enrolledAccountOf(login)) !== undefined) throw new FactorRequiredException(CODE_URL);
+    if (this.rules.required) throw new FactorRequiredException(SETUP_URL);
+  }
+
+  /** Lets this request complete the login. */
+  admit(req: Request, login: Authentication): void {
+    this.proved.set(req, this.accountOf(login));
+  }
+
+  /** The account for which a login enrols. A provider's users have their own, apart from local users of the same name. */
+  accountOf(login: Authentication): string {
+    const provider = providerOf(login);
+    return this.inRealm(provider === undefined ? login.name : `oauth2\n${provider}\n${login.name}`);
+  }
+
+  /** The account whose code a login needs. An app may take a provider's "ada" for its own, so that name counts too. */
+  async enrolledAccountOf(login: Authentication): Promise<string | undefined> {
+    for (const account of new Set([this.accountOf(login), this.inRealm(login.name)])) {
+      if (await this.authenticators.isEnrolled(account)) return account;
+    }
+    return undefined;
+  }
+
+  /** A namesake who enrolled for a local user would lock that user out. */
+  async mayEnrol(login: Authentication): Promise<boolean> {
+    if (providerOf(login) !== undefined) return true;
+    if (login.name === '' || login.name.includes('\n')) return false;
+    if (isLocalKind(login)) return true;
+    if (!this.rules.users) return false;
+    const local = await this.localUser(login.name);
+    return !local || hasFieldsOf(login.principal, local);
+  }
+
+  /** The account may have been disabled while its login waited. */
+  async checkStatus(login: Authentication): Promise<void> {
+    const local = providerOf(login) === undefined && (await this.localUser(login.name));
+    if (local) checkAccountStatus(local);
+  }
+
+  private inRealm(name: string): string {
+    return this.rules.realm === undefined ? name : `${this.rules.realm}\n${name}`;
+  }
+
+  private async localUser(name: string): Promise<UserDetails | undefined> {
+    try {
+      return (await this.rules.users?.loadUserByUsername(name)) ?? undefined;
+    } catch (error) {
+      if (error instanceof UsernameNotFoundException) return undefined;
+      throw error;
+    }
+  }
+}
+
+/** A copy that has proved the factor just now. It keeps its class and principal, as the app may rely on them. */
+export function withTotpFactor(login: Authentication): Authentication {
+  const earlier = Object.fromEntries([...factorsOf(login)].map(([name, time]) => [name, time.getTime()]));
+  return Object.assign(login.withoutCredentials(), { provedFactors: { ...earlier, [FACTOR_TOTP]: Date.now() } });
+}
+
+function providerOf(login: Authentication): string | undefined {
+  const id: unknown = Reflect.get(login, 'authorizedClientRegistrationId');
+  return typeof id === 'string' ? id : undefined;
+}
+
+function isLocalKind(login: Authentication): boolean {
+  return login instanceof UsernamePasswordAuthenticationToken || LOCAL_FACTORS.includes(Reflect.get(login, 'factor'));
+}
+
+/** Whether a principal is this user's record, which has lost its password on the way. */
+function hasFieldsOf(principal: unknown, user: UserDetails): boolean {
+  if (typeof principal !== 'object' || principal === null || !('username' in principal)) return false;
+  return Object.entries(user).every(
+    ([key, value]) => key === 'password' || isDeepStrictEqual(Reflect.get(principal, key), value),
+  );
+}
+
+/** The policies of all the app's chains that have `totp()`. */
+export class TotpPolicies {
+  private readonly policies: TotpPolicy[] = [];
+
+  add(policy: TotpPolicy): void {
+    this.policies.push(policy);
+  }
+
+  async review(login: Authentication, step: LoginStepContext): Promise<Authentication> {
+    for (const policy of this.policies) login = (await policy.review(login, step)) ?? login;
+    return login;
+  }
+}
