@@ -42,6 +42,7 @@ describe('authenticator apps in Chromium', function () {
         await page.getByRole('button', { name: 'Verify' }).click();
         await expectToBeIn();
       }
-      expect(errors).to.eql([]);
+      // The policy also blocks the layout's empty icon, which does no harm.
+      expect(errors.filter((error) => !error.includes("'data:,'"))).to.eql([]);
     }));
 });

@@ -1,6 +1,8 @@
 import { expect } from 'chai';
 import { DataSource, DataStarter } from 'haricot/data';
-import { TextEncryptor, User } from 'haricot/security';
+import { OneTimeTokenGenerationSuccessHandler, OneTimeTokenStarter, TestOneTimeTokenOutbox } from 'haricot/ott';
+import { trace } from 'haricot/security/inspect';
+import { AuditEventRepository, InMemoryAuditEventRepository, TextEncryptor, User } from 'haricot/security';
 import { InMemoryTotpRepository, totpCode, TotpRepository, TotpStarter } from 'haricot/totp';
 import { HTML } from '../support/browser.js';
 import { failureOf } from '../support/data-sources.js';
@@ -138,6 +140,49 @@ describe('authenticator apps', () => {
       await enrol(openId);
       await enrol(await afterPassword(browser));
       expect((await openId.login('ada', 'ada-pw')).location).to.equal('/login/totp');
+    }));
+
+  it('is not skipped by a magic link', () => {
+    const outbox = new TestOneTimeTokenOutbox();
+    const app = totpApp((http) => totpChain()(http).oneTimeTokenLogin())
+      .withConfiguration(OneTimeTokenStarter)
+      .withBean(OneTimeTokenGenerationSuccessHandler, () => outbox);
+    return visit(app, async ({ browser }) => {
+      const { recovery } = await enrol(await afterPassword(browser));
+      const ada = browser();
+      await submit(ada, '/ott/generate', { username: 'ada' }, '/login');
+      const token = (await outbox.next()).tokenValue;
+      expect((await submit(ada, '/login/ott', { token }, '/login')).location).to.equal('/login/totp');
+      expect(await isIn(ada)).to.equal(false);
+      await enter(ada, recovery[0]);
+      expect((await ada.get('/factors')).body).to.contain('FACTOR_OTT,FACTOR_TOTP');
+    });
+  });
+
+  it('publishes wrong codes, and counts a session only once its code is right', () => {
+    const audit = new InMemoryAuditEventRepository();
+    const chain = (http) => totpChain()(http).sessionManagement((sessions) => sessions.maximumSessions(1));
+    return visit(
+      totpApp(chain).withBean(AuditEventRepository, () => audit),
+      async ({ browser }) => {
+        const first = await afterPassword(browser);
+        const { recovery } = await enrol(first);
+        const second = await afterPassword(browser);
+        await enter(second, 'wrong-guess');
+        const events = JSON.stringify(await audit.find({ principal: 'ada' }));
+        expect(events).to.contain('AUTHENTICATION_FAILURE').and.not.contain('wrong-guess');
+        expect((await first.get('/page')).body).to.equal('GET /page ada');
+        await enter(second, recovery[0]);
+        expect((await first.get('/page')).body).not.to.equal('GET /page ada');
+      },
+    );
+  });
+
+  it('shows the code page in a trace', () =>
+    visit(totpApp(), async ({ browser, context }) => {
+      await enrol(await afterPassword(browser));
+      const report = JSON.stringify(await trace(context, { method: 'GET', path: '/login/totp', as: 'ada' }));
+      expect(report).to.contain('TotpAuthenticationFilter').and.contain('"status":200');
     }));
 
   it('throttles wrong codes, across logins', () =>
