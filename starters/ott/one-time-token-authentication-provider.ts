@@ -26,7 +26,7 @@ export class OneTimeTokenAuthenticationToken extends Authentication {
 export class OneTimeTokenAuthenticationProvider extends AuthenticationProvider {
   constructor(
     private readonly tokens: OneTimeTokenService,
-    private readonly users: UserDetailsService,
+    private readonly users: () => UserDetailsService,
   ) {
     super();
   }
@@ -47,7 +47,7 @@ export class OneTimeTokenAuthenticationProvider extends AuthenticationProvider {
     return {
       parts: [
         { role: 'token service', object: this.tokens, contract: 'OneTimeTokenService' },
-        { role: 'user service', object: this.users, contract: 'UserDetailsService' },
+        { role: 'user service', object: this.users(), contract: 'UserDetailsService' },
       ],
     };
   }
@@ -55,7 +55,7 @@ export class OneTimeTokenAuthenticationProvider extends AuthenticationProvider {
   private async userOf(tokenValue: string): Promise<UserDetails | undefined> {
     const { dryRun } = SecurityContextHolder.context;
     const token = await (dryRun ? this.tokens.peek?.(tokenValue) : this.tokens.consume(tokenValue));
-    return token ? findUser(this.users, token.username) : undefined;
+    return token ? findUser(this.users(), token.username) : undefined;
   }
 }
 

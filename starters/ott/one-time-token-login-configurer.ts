@@ -1,13 +1,13 @@
 import { enableFactors } from 'haricot/mfa';
 import {
   AbstractAuthenticationFilterConfigurer,
-  AuthenticationManagerBuilder,
   type Customizer,
   HttpSecurity,
   requestMatcher,
   Throttle,
   type ThrottleLimits,
-  UserDetailsService,
+  type UserDetailsService,
+  userDetailsServiceOf,
 } from 'haricot/security';
 import { SessionTypes } from 'haricot/session';
 import {
@@ -24,7 +24,6 @@ import { DefaultOneTimeTokenSubmitPageGeneratingFilter, requestTokenSection, SEN
 const LOGIN_URL = '/login/ott';
 const LIMITS: ThrottleLimits = { perAccount: 5, perAddress: 50, windowSeconds: 900 };
 
-/** A token names only a username, so it must not reach a chain in which that name is someone else. */
 const usersByService = new WeakMap<OneTimeTokenService, UserDetailsService>();
 
 /** The options of `http.oneTimeTokenLogin()`. Each part that is not given here is the bean of its type. */
@@ -105,16 +104,8 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
 
   override async init(http: HttpSecurity): Promise<void> {
     requireStarter(http);
-    const tokens = (this.#tokens ??= await http.context.resolveBean(OneTimeTokenService));
-    const users = (this.#users ??= await defaultUsers(http));
-    if ((usersByService.get(tokens) ?? users) !== users) {
-      throw invalidOneTimeTokenLogin(
-        'two chains with different users share one OneTimeTokenService, so a token of one would log in to the other',
-        'Give one of them a tokenService() with storage of its own, or give both the same userDetailsService().',
-      );
-    }
-    usersByService.set(tokens, users);
-    http.authenticationProvider(new OneTimeTokenAuthenticationProvider(tokens, users));
+    this.#tokens ??= await http.context.resolveBean(OneTimeTokenService);
+    http.authenticationProvider(new OneTimeTokenAuthenticationProvider(this.#tokens, () => this.#users!));
     http.addLoginPageSection(requestTokenSection(this.#generatingUrl));
     enableFactors(http, { factor: 'FACTOR_OTT', page: this.getLoginPage() });
     await super.init(http);
@@ -122,6 +113,8 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
 
   override async configure(http: HttpSecurity): Promise<void> {
     const loginPage = (this.getAuthenticationFilter().loginPage = this.getLoginPage());
+    this.#users ??= await defaultUsers(http);
+    reserveFor(this.#users, this.#tokens!);
     await super.configure(http);
     const resolver =
       this.#resolver ?? (await http.context.getBeanProvider(GenerateOneTimeTokenRequestResolver).getIfAvailable());
@@ -129,7 +122,7 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
       matcher: requestMatcher('POST', this.#generatingUrl),
       resolver: resolver ?? new DefaultGenerateOneTimeTokenRequestResolver(),
       throttle: this.#throttle,
-      users: this.#users!,
+      users: this.#users,
       tokens: this.#tokens!,
       handler: await this.#deliveryHandler(http),
       loginPage,
@@ -175,16 +168,23 @@ function requireStarter(http: HttpSecurity): void {
 }
 
 async function defaultUsers(http: HttpSecurity): Promise<UserDetailsService> {
-  const users =
-    http.authenticationManagerBuilder.defaultUserDetailsService ??
-    http.getSharedObject(UserDetailsService) ??
-    (await http.context.resolveBean(AuthenticationManagerBuilder)).defaultUserDetailsService ??
-    (await http.context.getBeanProvider(UserDetailsService).getIfUnique());
+  const users = await userDetailsServiceOf(http);
   if (users) return users;
   throw invalidOneTimeTokenLogin(
     'oneTimeTokenLogin() cannot tell where to find the user of a token',
     'Declare one UserDetailsService bean, or call oneTimeTokenLogin((ott) => ott.userDetailsService(users)).',
   );
+}
+
+/** A token names only a username, so it must not reach a chain in which that name is someone else. */
+function reserveFor(users: UserDetailsService, tokens: OneTimeTokenService): void {
+  if ((usersByService.get(tokens) ?? users) !== users) {
+    throw invalidOneTimeTokenLogin(
+      'two chains with different users share one OneTimeTokenService, so a token of one would log in to the other',
+      'Give one of them a tokenService() with storage of its own, or give both the same userDetailsService().',
+    );
+  }
+  usersByService.set(tokens, users);
 }
 
 function checkedPath(option: string, url: string): string {

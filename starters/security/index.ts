@@ -315,6 +315,7 @@ export { type LoginThrottledHandler, LoginThrottlingFilter } from './web/throttl
 
 // For login starters
 export { AbstractAuthenticationFilterConfigurer } from './config/http/abstract-authentication-filter-configurer.js';
+export { userDetailsServiceOf } from './config/http/chain-users.js';
 export { type CookieOptions, readCookie, writeCookie } from './web/http/cookies.js';
 export { baseUrlOf, sendRedirect, withinApp } from './web/http/responses.js';
 export { authenticateRequest } from './web/login/check-credentials.js';

@@ -1,12 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { ApplicationEventPublisher, HaricotError, token } from 'haricot';
-import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
-import { ProviderManager } from '../../core/authentication/provider-manager.js';
+import { ApplicationEventPublisher, HaricotError } from 'haricot';
 import {
   AuthenticationEventPublisher,
   DefaultAuthenticationEventPublisher,
 } from '../../core/events/default-authentication-event-publisher.js';
-import { UserDetailsService } from '../../core/users/user-details-service.js';
+import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import { toFunction } from '../../web/http/handlers.js';
 import type { AuthenticationSuccessHandler, AuthenticationSuccessHandlerLike } from '../../web/login/login-handlers.js';
 import {
@@ -19,15 +17,11 @@ import { PersistentTokenBasedRememberMeServices } from '../../web/remember-me/pe
 import type { PersistentTokenRepository } from '../../web/remember-me/persistent-token-repository.js';
 import { RememberMeAuthenticationFilter } from '../../web/remember-me/remember-me-authentication-filter.js';
 import { checkedKey, TokenBasedRememberMeServices } from '../../web/remember-me/token-based-remember-me-services.js';
-import { AuthenticationManagerBuilder } from '../authentication/authentication-manager-builder.js';
-import { DaoAuthenticationConfigurer } from '../authentication/dao-authentication-configurer.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
+import { userDetailsServiceOf } from './chain-users.js';
 import { RememberMeParameter } from './form-login-configurer.js';
 import type { HttpSecurity } from './http-security.js';
 import { REMEMBER_ME_HOOKS, warnOfUncalledHooks } from './uncalled-hooks.js';
-
-/** Marks an adapter's chain that never asks the global manager. */
-export const HasLocalManager = token<true>('HasLocalManager');
 
 /** The options of `http.rememberMe()`. */
 export class RememberMeConfigurer extends AbstractHttpConfigurer {
@@ -147,25 +141,10 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
 }
 
 async function defaultUsers(http: HttpSecurity): Promise<UserDetailsService> {
-  const local = http.authenticationManagerBuilder;
-  const users =
-    local.defaultUserDetailsService ??
-    local.getConfigurer(DaoAuthenticationConfigurer)?.userDetailsService ??
-    http.getSharedObject(UserDetailsService) ??
-    (await globalUsers(http));
+  const users = await userDetailsServiceOf(http);
   if (users) return users;
   throw new HaricotError('REMEMBER_ME_WITHOUT_USERS', 'rememberMe() cannot tell where to find the user of a cookie', {
     action:
       'Call rememberMe((remember) => remember.userDetailsService(users)) or, for the global manager, declare one UserDetailsService bean.',
   });
-}
-
-async function globalUsers(http: HttpSecurity): Promise<UserDetailsService | undefined> {
-  const beans = http.context.getBeanProvider(UserDetailsService);
-  const manager = http.getSharedObject(AuthenticationManager);
-  // Such a chain has a kind of user of its own, whose cookie must not log in another kind of user with the same name.
-  if (http.getSharedObject(HasLocalManager)) return undefined;
-  if (beans.definitions.length > 1 && manager instanceof ProviderManager && !manager.parent) return undefined;
-  const global = await http.context.resolveBean(AuthenticationManagerBuilder);
-  return global.defaultUserDetailsService ?? beans.getIfUnique();
 }

@@ -5,7 +5,7 @@ import type { UserDetailsService } from '../../core/users/user-details-service.j
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import type { AuthenticationManagerBuilder } from '../authentication/authentication-manager-builder.js';
 import type { HttpSecurity } from '../http/http-security.js';
-import { HasLocalManager } from '../http/remember-me-configurer.js';
+import { HasLocalManager } from '../http/chain-users.js';
 import type { WebSecurity } from './web-security.js';
 
 /** What an adapter's chain is built with. */
