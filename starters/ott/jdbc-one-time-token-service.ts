@@ -1,4 +1,5 @@
 import { createTableIfAbsent, type DataSource } from 'haricot/data';
+import type { Knex } from 'knex';
 import {
   createToken,
   type GenerateOneTimeTokenRequest,
@@ -74,7 +75,7 @@ export class JdbcOneTimeTokenService extends OneTimeTokenService {
     if (hashes.length > 0) await this.#table().whereIn('token_value', hashes).delete();
   }
 
-  #table() {
+  #table(): Knex.QueryBuilder<Row, Row[]> {
     return this.#dataSource<Row>(TABLE);
   }
 }

@@ -32,6 +32,7 @@ export function requestTokenSection(generatingUrl: string): LoginPageSection {
   return {
     messages: { [SENT_FLAG]: { text: 'If that account exists, a sign-in link is on its way.' } },
     script: SUBMIT_ONCE,
+    factor: 'FACTOR_OTT',
     render(req) {
       const login = SecurityContextHolder.context.authentication;
       const username = login && !(login instanceof AnonymousAuthenticationToken) ? login.name : '';

@@ -40,17 +40,22 @@ describe('oneTimeTokenLogin()', () => {
   it('stays off without that bean, and in a chain that does not ask for it', async () => {
     for (const runner of [appWith().withConfiguration(OneTimeTokenStarter), app((http) => locked(http).formLogin())]) {
       await visit(runner, async ({ browser }) => {
-        expect((await browser().get('/login', HTML)).body).to.include('password').and.not.include('/ott/generate');
+        expect((await browser().get('/login', HTML)).body)
+          .to.include('password')
+          .and.not.include('/ott/generate');
       });
     }
   });
 
   it("backs off for the app's token service, and logs its failure", () => {
     const service = { generate: () => undefined, consume: () => Promise.reject(new Error('the store is down')) };
-    return visit(app().withBean(OneTimeTokenService, () => service), async ({ browser, log }) => {
-      expect((await redeem(browser(), 'any')).location).to.equal('/login?error');
-      expect(log.join('\n')).to.include('the store is down');
-    });
+    return visit(
+      app().withBean(OneTimeTokenService, () => service),
+      async ({ browser, log }) => {
+        expect((await redeem(browser(), 'any')).location).to.equal('/login?error');
+        expect(log.join('\n')).to.include('the store is down');
+      },
+    );
   });
 
   it('responds to and throttles known and unknown names alike, while delivery hangs', () => {
@@ -74,7 +79,9 @@ describe('oneTimeTokenLogin()', () => {
       outbox.handle(req, token);
       throw new Error(`cannot mail ${token.tokenValue}`);
     };
-    const runner = appOf((ott) => ott.tokenGenerationSuccessHandler(fail)).withProperties({ 'logging.level.root': 'trace' });
+    const runner = appOf((ott) => ott.tokenGenerationSuccessHandler(fail)).withProperties({
+      'logging.level.root': 'trace',
+    });
     return visit(runner, async ({ browser, log }) => {
       expect((await ask(browser(), 'ada')).location).to.equal('/login?ott-sent');
       const { tokenValue } = await outbox.next();
@@ -87,12 +94,15 @@ describe('oneTimeTokenLogin()', () => {
   it('refuses an account that was closed after its token was sent', () => {
     let enabled = true;
     const users = { loadUserByUsername: (username) => ({ username, authorities: [], enabled }) };
-    return visit(appOf((ott) => ott.userDetailsService(users)), async ({ browser }) => {
-      await ask(browser(), 'ada');
-      const { tokenValue } = await outbox.next();
-      enabled = false;
-      expect((await redeem(browser(), tokenValue)).location).to.equal('/login?error');
-    });
+    return visit(
+      appOf((ott) => ott.userDetailsService(users)),
+      async ({ browser }) => {
+        await ask(browser(), 'ada');
+        const { tokenValue } = await outbox.next();
+        enabled = false;
+        expect((await redeem(browser(), tokenValue)).location).to.equal('/login?error');
+      },
+    );
   });
 
   it('is traced without generating or spending a token', () =>
@@ -101,9 +111,25 @@ describe('oneTimeTokenLogin()', () => {
       const { tokenValue } = await outbox.next();
       await trace(context, { method: 'POST', path: '/ott/generate?username=ada' });
       const { login } = await trace(context, { path: '/login/ott', login: { username: 'ada', password: tokenValue } });
-expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenValue);
+      expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenValue);
       expect((await redeem(browser(), tokenValue)).location).to.equal('/');
     }));
+
+  it('obeys the session limit', () => {
+    const limited = (http) =>
+      locked(http)
+        .oneTimeTokenLogin()
+        .sessionManagement((s) => s.maximumSessions(1));
+    return visit(app(limited), async ({ browser }) => {
+      const [first, second] = [browser(), browser()];
+      for (const visitor of [first, second]) {
+        await ask(visitor, 'ada');
+        await redeem(visitor, (await outbox.next()).tokenValue);
+      }
+      expect((await second.get('/me')).body).to.equal('GET /me ada');
+      expect((await first.get('/me')).body).not.to.equal('GET /me ada');
+    });
+  });
 
   it('keeps the token of a link as text', () =>
     visit(app(), async ({ browser }) => {
@@ -121,7 +147,10 @@ expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenV
       'three parameters': appOf((ott) => ott.tokenGenerationSuccessHandler((_req, _res, token) => token)),
       'needs a path': appOf((ott) => ott.tokenSentUrl('sent')),
       'the method consume': appOf((ott) => ott.tokenService(undefined)),
-      'different users': app((http) => staff(http).oneTimeTokenLogin(), (http) => http.oneTimeTokenLogin()),
+      'different users': app(
+        (http) => staff(http).oneTimeTokenLogin(),
+        (http) => http.oneTimeTokenLogin(),
+      ),
     };
     for (const [text, runner] of Object.entries(mistakes)) {
       expect((await failureOf(() => runner.run(() => {}))).message).to.include(text);
@@ -132,7 +161,10 @@ expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenV
     const redis = useRedis();
 
     it('spends a token in another instance, and is logged in at both', async () => {
-      const runner = app().withProperties({ 'session.store': 'redis', 'spring.data.redis.url': await redis.newDatabase() });
+      const runner = app().withProperties({
+        'session.store': 'redis',
+        'spring.data.redis.url': await redis.newDatabase(),
+      });
       await visit(runner, (first) =>
         visit(runner, async (second) => {
           const [here, there] = [first.browser(), second.browser()];
@@ -150,7 +182,11 @@ expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenV
     const openTab = useChromium();
     const strict = (http) =>
       locked(http)
-        .headers((headers) => headers.contentSecurityPolicy((csp) => csp.policyDirectives("default-src 'none'; img-src data:; form-action 'self'")))
+        .headers((headers) =>
+          headers.contentSecurityPolicy((csp) =>
+            csp.policyDirectives("default-src 'none'; img-src data:; form-action 'self'"),
+          ),
+        )
         .formLogin()
         .oneTimeTokenLogin();
 
@@ -162,7 +198,7 @@ expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenV
         // The second click comes while the first request is on its way.
         await page.route('**', (route) => setTimeout(() => route.continue(), 200));
         const clickTwice = () =>
-          page.$eval('[data-ott-submit]', (button: any) => {
+          page.$eval('[data-ott-submit]', (button: HTMLElement) => {
             button.click();
             setTimeout(() => button.click(), 80);
           });
