@@ -103,7 +103,10 @@ export function withTotpFactor(login: Authentication): Authentication {
   return Object.assign(login.withoutCredentials(), { provedFactors: { ...earlier, [FACTOR_TOTP]: Date.now() } });
 }
 
+/** None if the app has mapped the provider's user to one of its own, whose password must need the same code. */
 function providerOf(login: Authentication): string | undefined {
+  const principal = Object(login.principal) as object;
+  if ('username' in principal && !('attributes' in principal)) return undefined;
   const id: unknown = Reflect.get(login, 'authorizedClientRegistrationId');
   return typeof id === 'string' ? id : undefined;
 }

@@ -13,8 +13,8 @@ const routes = Router().get('/open/:kind/:name', (req, res, next) => {
   const login =
     kind === 'local'
       ? UsernamePasswordAuthenticationToken.authenticated(user(name), undefined, [])
-      : new OtherToken({ principal: { name }, authenticated: true });
-  if (kind === 'openid') Object.assign(login, { authorizedClientRegistrationId: 'acme' });
+      : new OtherToken({ principal: kind === 'mapped' ? user(name, 'ADMIN') : { name }, authenticated: true });
+  if (kind === 'openid' || kind === 'mapped') Object.assign(login, { authorizedClientRegistrationId: 'acme' });
   req.login(login).then(() => res.send('in'), next);
 });
 

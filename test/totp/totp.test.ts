@@ -185,6 +185,14 @@ describe('authenticator apps', () => {
       expect(report).to.contain('TotpAuthenticationFilter').and.contain('"status":200');
     }));
 
+  it("enrols the local account for a provider's user whom the app has mapped to it", () =>
+    visit(totpApp(), async ({ browser }) => {
+      const mapped = browser();
+      await mapped.get('/open/mapped/ada');
+      await enrol(mapped);
+      expect((await browser().login('ada', 'ada-pw')).location).to.equal('/login/totp');
+    }));
+
   it('throttles wrong codes, across logins', () =>
     visit(totpApp(), async ({ browser }) => {
       const { secret } = await enrol(await afterPassword(browser));
