@@ -82,6 +82,7 @@ export type { MessageDigestPasswordEncoderOptions } from './crypto/legacy-passwo
 export { checkAccountStatus } from './core/users/account-status.js';
 export { InMemoryUserDetailsManager } from './core/users/in-memory-user-details-manager.js';
 export { User, type UserBuilder } from './core/users/user.js';
+export { isUserOf } from './core/users/user-origin.js';
 export { UserCache } from './core/users/user-details-service.js';
 export type { UserDetails } from './core/users/user-details.js';
 export { UserDetailsManager } from './core/users/user-details-service.js';

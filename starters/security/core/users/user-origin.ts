@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { UsernameNotFoundException } from '../authentication/authentication-exceptions.js';
 import { withoutPassword } from './password-copy.js';
 import type { UserDetailsService } from './user-details-service.js';
 import type { UserDetails } from './user-details.js';
@@ -31,6 +32,24 @@ export function isSameUser(principal: object, user: UserDetails): boolean {
   if (!user.authorities.every((authority) => original.authorities!.includes(authority))) return false;
   if (original.password) return original.password === user.password;
   return isDeepStrictEqual(withoutPassword(original), withoutPassword(user));
+}
+
+/**
+ * Whether a principal is a user of this service, and not a namesake from another source. Ask in a login step: a principal
+ * that has been through a session can be recognised only by its fields.
+ */
+export async function isUserOf(service: UserDetailsService, principal: unknown): Promise<boolean> {
+  if (typeof principal !== 'object' || principal === null) return false;
+  const { username } = principal as Partial<UserDetails>;
+  if (typeof username !== 'string') return false;
+  if (serviceOf(principal) === service) return true;
+  try {
+    const user = await service.loadUserByUsername(username);
+    return !!user && isSameUser(principal, user);
+  } catch (error) {
+    if (error instanceof UsernameNotFoundException) return false;
+    throw error;
+  }
 }
 
 function originalOf(principal: object): object {
