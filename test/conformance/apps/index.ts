@@ -8,6 +8,7 @@ import { Jwt } from './jwt.js';
 import { LoginsEcho, LoginsPeople } from './logins-base.js';
 import { Ott } from './ott.js';
 import { OwnPages } from './own-pages.js';
+import { Passkeys } from './passkeys.js';
 import { People } from './people.js';
 import { RememberMe } from './remember-me.js';
 import { SessionExpire } from './session-expire.js';
@@ -35,6 +36,7 @@ const APPS = {
 
 /** The apps with OAuth 2, one-time tokens, factors or passkeys, beside `LoginsEcho`. Properties are read at each start. */
 const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?: object }> = {
+  passkeys: () => ({ configurations: [LoginsPeople, Passkeys] }),
   ott: () => ({ configurations: [LoginsPeople, Ott] }),
 };
 
