@@ -10,6 +10,15 @@ const ALGORITHMS = [-8, -7, -257];
 const TRANSPORTS = ['ble', 'cable', 'hybrid', 'internal', 'nfc', 'smart-card', 'usb'];
 const DOMAIN = /^([a-z0-9-]+\.)*[a-z][a-z0-9-]*$/;
 
+/** What the library's two checks have in common. */
+interface Expectations {
+  response: never;
+  expectedChallenge: string;
+  expectedOrigin: string[];
+  expectedRPID: string;
+  requireUserVerification: boolean;
+}
+
 export interface RelyingPartySettings {
   id?: string;
   name?: string;
@@ -129,7 +138,7 @@ export class RelyingParty {
     }
   }
 
-  private expectations({ json, challenge, origin }: ClientCredential) {
+  private expectations({ json, challenge, origin }: ClientCredential): Expectations {
     const { origins, userVerification } = this.settings;
     const isLocal = this.id === 'localhost' && /^https?:\/\/localhost(:\d+)?$/.test(origin);
     return {
