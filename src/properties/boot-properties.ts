@@ -77,7 +77,10 @@ const ROWS: [name: string, advice: string, harmless?: BootProperty['harmless']][
     'spring.security.filter',
     'The filter chain runs before every route. To run middleware before it, give that an @Order.',
   ],
-  ['spring.security.oauth2.client', "Log in with a provider through a Passport strategy and 'haricot/passport'."],
+  [
+    'spring.security.oauth2.client',
+    "Of these, OAuth2ClientStarter from 'haricot/oauth2' reads what docs/oauth2.md lists.",
+  ],
   [
     'spring.security.oauth2',
     "Of OAuth 2, only the properties of JwtStarter from 'haricot/security/jwt' are read, once it is added.",
@@ -162,6 +165,11 @@ export const STARTER_PREFIXES: readonly { name: string; reader: string; advice: 
     name: 'spring.security.oauth2.resourceserver.jwt',
     reader: 'security.oauth2.resourceserver.jwt',
     advice: "Import JwtStarter from 'haricot/security/jwt'.",
+  },
+  {
+    name: 'spring.security.oauth2.client',
+    reader: 'security.oauth2.client',
+    advice: "Import OAuth2ClientStarter from 'haricot/oauth2'.",
   },
   { name: 'spring.security', reader: 'security', advice: "Add @EnableWebSecurity() from 'haricot/security'." },
   { name: 'spring.session', reader: 'session', advice: `${SESSIONS}.` },

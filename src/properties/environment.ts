@@ -65,6 +65,11 @@ export class Environment {
     return this.searchList({ names: [name] });
   }
 
+  /** Whether any property's name continues this prefix, as those of a map's entries do. */
+  hasPropertiesUnder(prefix: string): boolean {
+    return this.places({ names: [prefix] }).some(({ source, name }) => [...source.below(name)].length > 0);
+  }
+
   /** @internal A getter, so that printing an environment shows no value. */
   get usage(): PropertyUsage {
     return this.#usage;

@@ -6,6 +6,7 @@ import { Headers } from './headers.js';
 import { JsonLogin } from './json-login.js';
 import { Jwt } from './jwt.js';
 import { LoginsEcho, LoginsPeople } from './logins-base.js';
+import { acme, hub, OidcDefault, OidcTwo } from './oidc.js';
 import { Ott } from './ott.js';
 import { OwnPages } from './own-pages.js';
 import { Passkeys } from './passkeys.js';
@@ -37,6 +38,8 @@ const APPS = {
 /** The apps with OAuth 2, one-time tokens, factors or passkeys, beside `LoginsEcho`. Properties are read at each start. */
 const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?: object }> = {
   passkeys: () => ({ configurations: [LoginsPeople, Passkeys] }),
+  'oidc-default': () => ({ configurations: [OidcDefault], properties: acme() }),
+  'oidc-two': () => ({ configurations: [LoginsPeople, OidcTwo], properties: { ...acme(), ...hub() } }),
   ott: () => ({ configurations: [LoginsPeople, Ott] }),
 };
 

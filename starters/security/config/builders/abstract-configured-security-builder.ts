@@ -59,6 +59,11 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     return [...this.#configurers].find((configurer) => configurer instanceof type) as C | undefined;
   }
 
+  /** Every configurer of this class or a subclass, in the order in which they were added. */
+  getConfigurers<C>(type: Class<C>): C[] {
+    return [...this.#configurers].filter((configurer) => configurer instanceof type) as C[];
+  }
+
   removeConfigurer(configurer: SecurityConfigurer<this>): void {
     this.#configurers.delete(configurer);
   }
