@@ -1,4 +1,5 @@
-import { UsernamePasswordAuthenticationToken, type Authentication } from 'haricot/security';
+import { HaricotError } from 'haricot';
+import { JwtAuthenticationToken, UsernamePasswordAuthenticationToken, Authentication } from 'haricot/security';
 
 export const PASSWORD = 'FACTOR_PASSWORD';
 
@@ -24,11 +25,53 @@ export function factorTimesOf(authentication: Authentication | null | undefined)
   return (authentication as WithFactors | null | undefined)?.provedFactors;
 }
 
-/** The factor that a token's class names. */
-export function factorNamedBy(token: Authentication): string | undefined {
-  const { factor } = token as WithFactors;
+/**
+ * A copy of a login that has also proved these factors, now or at the given times. Pass it to `req.login()` after a
+ * check of your own, or use it as a mock user in a test.
+ *
+ * @example
+ * withFactors(login, 'FACTOR_PASSWORD', { FACTOR_OTT: new Date(Date.now() - 60_000) });
+ */
+export function withFactors<A extends Authentication>(
+  authentication: A,
+  ...factors: (string | Readonly<Record<string, Date>>)[]
+): A {
+  if (!(authentication instanceof Authentication)) {
+    throw new HaricotError('INVALID_FACTOR', 'withFactors() expected an Authentication', {
+      action: 'Pass a token, such as UsernamePasswordAuthenticationToken.authenticated(user, undefined, authorities).',
+    });
+  }
+  const times = { ...factorTimesOf(authentication) };
+  for (const each of factors) {
+    for (const [name, time] of Object.entries(typeof each === 'string' ? { [each]: new Date() } : each)) {
+      if (!(time instanceof Date) || Number.isNaN(time.getTime())) {
+        throw new HaricotError('INVALID_FACTOR', `the time of ${name} is not a valid Date`, {
+          action: 'Pass names, or an object such as { FACTOR_OTT: new Date() }.',
+        });
+      }
+      times[checkedFactor(name)] = time.getTime();
+    }
+  }
+  return withFactorTimes(authentication, times);
+}
+
+export function checkedFactor(name: string): string {
+  if (typeof name === 'string' && /^FACTOR_[A-Z\d_]+$/.test(name)) return name;
+  throw new HaricotError('INVALID_FACTOR', `${JSON.stringify(name)} is not the name of a factor`, {
+    action: "Write FACTOR_ and then capital letters, digits or underscores, as in 'FACTOR_PASSWORD'.",
+  });
+}
+
+/** The factor that the result of a login names. A `UsernamePasswordAuthenticationToken` names none: any code creates one. */
+export function factorOfResult(result: Authentication): string | undefined {
+  const { factor } = result as WithFactors;
   if (typeof factor === 'string') return factor;
-  return token instanceof UsernamePasswordAuthenticationToken ? PASSWORD : undefined;
+  return result instanceof JwtAuthenticationToken ? 'FACTOR_BEARER' : undefined;
+}
+
+/** The factor that a token proves once a manager has accepted it. */
+export function factorOfChecked(token: Authentication): string | undefined {
+  return factorOfResult(token) ?? (token instanceof UsernamePasswordAuthenticationToken ? PASSWORD : undefined);
 }
 
 /** Returns a copy, because a provider may give the same token to several sessions. */

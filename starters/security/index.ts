@@ -140,6 +140,7 @@ export { SecurityContext, SecurityContextHolder } from './core/context/security-
 // Authorization
 export { AccessDeniedException } from './core/authorization/access-rules.js';
 export {
+  AccessPrecondition,
   type AccessRule,
   allOf,
   anyOf,
@@ -230,7 +231,7 @@ export { AuthorizationFilter } from './web/authorization/authorization-filter.js
 export { BasicAuthenticationFilter } from './web/basic/basic-authentication-filter.js';
 export type { Filter, FilterChain } from './web/chain/filter.js';
 export { FilterChainProxy } from './web/chain/filter-chain-proxy.js';
-export { SecurityFilterChain } from './web/chain/security-filter-chain.js';
+export { chainOf, SecurityFilterChain } from './web/chain/security-filter-chain.js';
 export { SecurityContextHolderFilter } from './web/context/security-context-holder-filter.js';
 export { CsrfException, CsrfFilter, MissingCsrfTokenException } from './web/csrf/csrf-filter.js';
 export { ExceptionTranslationFilter } from './web/exceptions/exception-translation-filter.js';

@@ -11,7 +11,12 @@ import {
 } from 'haricot';
 import { AuthenticationCredentialsNotFoundException } from '../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../core/authentication/authentication.js';
-import { AccessDeniedException, describeRule } from '../core/authorization/access-rules.js';
+import {
+  AccessDeniedException,
+  AccessPrecondition,
+  describeRule,
+  needsPrecondition,
+} from '../core/authorization/access-rules.js';
 import { reachable, RoleHierarchy } from '../core/authorization/role-hierarchy.js';
 import { SecurityContextHolder } from '../core/context/security-context-holder.js';
 import { AuthorizationDeniedEvent } from '../core/events/authorization-denied-event.js';
@@ -44,10 +49,11 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     private readonly logger: Logger,
   ) {}
 
-  /** These two are not injected, as they may need guarded beans themselves. Duplicates of either fail start-up here. */
+  /** These are not injected, as they may need guarded beans themselves. Duplicates fail start-up here. */
   async afterSingletonsInstantiated(): Promise<void> {
     await this.context.getBeanProvider(RoleHierarchy).getIfAvailable();
     await this.context.getBeanProvider(PermissionEvaluator).getIfAvailable();
+    await this.context.getBeanProvider(AccessPrecondition).getIfAvailable();
   }
 
   invoke(method: GuardedMethod, bean: object, args: unknown[], proceed: () => unknown): unknown {
@@ -61,7 +67,9 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     }
 
     const call = { method, bean, args, caller, canWait: method.isAsync };
-    const granted = andThen(this.check(PreAuthorize, call), () => this.check(Secured, call));
+    const isRestricted = [PreAuthorize, Secured, PostAuthorize].some((rule) => rule && needsPrecondition(rule, caller));
+    const admitted = this.check(isRestricted ? this.find(AccessPrecondition) : undefined, call);
+    const granted = andThen(admitted, () => andThen(this.check(PreAuthorize, call), () => this.check(Secured, call)));
     return andThen(granted, () => {
       const result = proceed();
       if (!PostAuthorize) return result;
@@ -76,7 +84,8 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
 
   private check(rule: MethodRule | undefined, call: Call): Awaitable<void> {
     if (!rule) return;
-    const decision = promised(rule(call.caller, this.contextOf(call)));
+    const context = this.contextOf(call);
+    const decision = promised(rule(call.caller, context));
     if (decision instanceof Promise && !call.canWait) {
       decision.catch(() => {}); // the call fails below, whatever the decision
       const label = labelOf(call.bean, call.method.key);
@@ -84,7 +93,7 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
         action: `Declare ${label} async, or make its rule synchronous.`,
       });
     }
-    return andThen(decision, (granted) => (granted === true ? undefined : this.deny(rule, call)));
+    return andThen(decision, (granted) => (granted === true ? undefined : this.deny(rule, call, context.denial)));
   }
 
   private contextOf({ caller, bean, args, returnObject }: Call): PostAuthorizationContext {
@@ -102,12 +111,12 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     };
   }
 
-  private deny(rule: MethodRule, { method, bean, args, caller, canWait }: Call): Awaitable<never> {
+  private deny(rule: MethodRule, { method, bean, args, caller, canWait }: Call, denial?: Error): Awaitable<never> {
     const event = new AuthorizationDeniedEvent(caller, labelOf(bean, method.key), describeRule(rule));
     if (this.logger.debugEnabled)
       this.logger.debug(`${event.target} was denied to ${JSON.stringify(caller.name)}: ${event.rule}`);
     const throwDenied = (): never => {
-      throw new AccessDeniedException();
+      throw denial ?? new AccessDeniedException();
     };
     // A guarded listener for denials would otherwise receive its own denial, and recurse forever.
     if (args[0] instanceof AuthorizationDeniedEvent) return throwDenied();

@@ -43,7 +43,7 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
     this.#rules.unshift(...matchers.map((matcher) => new AuthorizationRule(matcher, rules.permitAll)));
   }
 
-  override configure(http: HttpSecurity): Promise<void> {
+  override async configure(http: HttpSecurity): Promise<void> {
     this.#assertNoneOpen();
     if (this.#rules.length === 0) {
       throw new HaricotError('INVALID_RULE', 'authorizeHttpRequests has no rule', {
@@ -57,8 +57,9 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
       );
     }
     const events = http.getSharedObject(ApplicationEventPublisher)!;
+    const precondition = await http.sharedObjectOrBean(rules.AccessPrecondition);
     return this.addFilter(
-      new AuthorizationFilter([...this.#rules], http.getSharedObject(RoleHierarchy), events, http.logger),
+      new AuthorizationFilter([...this.#rules], http.getSharedObject(RoleHierarchy), events, http.logger, precondition),
     );
   }
 

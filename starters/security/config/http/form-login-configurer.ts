@@ -60,6 +60,7 @@ export class FormLoginConfigurer extends AbstractAuthenticationFilterConfigurer<
     };
     http.setSharedObject(LoginForm, form).addLoginPageSection({
       order: 0,
+      factor: 'FACTOR_PASSWORD',
       render: (req) =>
         passwordForm(req, {
           ...form,

@@ -1,4 +1,4 @@
-import { andThen, HaricotError, type Awaitable } from 'haricot';
+import { andThen, HaricotError, token, type Awaitable } from 'haricot';
 import type { Authentication } from '../authentication/authentication.js';
 import { isAnonymous, isAuthenticated, isRememberMe } from '../authentication/trust.js';
 
@@ -16,6 +16,8 @@ export class AccessDeniedException extends Error {
 export interface AuthorizationContext {
   /** The caller's authorities, with those that the `RoleHierarchy` adds. */
   readonly authorities: readonly string[];
+  /** A rule that does not grant may set this. If access is denied in the end, it is thrown in place of the usual error. */
+  denial?: Error;
 }
 
 /** Decides whether a caller may go on. Only `true` grants. A visitor who has not logged in is an anonymous caller. */
@@ -26,6 +28,15 @@ export type AccessRule<C extends AuthorizationContext = AuthorizationContext> = 
   /** How it is shown in logs and explanations. */
   readonly description?: string;
 };
+
+/** As a bean: a rule that a logged-in user must pass before any rule of a request or a method, except `permitAll`. */
+export const AccessPrecondition = token<AccessPrecondition>('AccessPrecondition');
+export type AccessPrecondition = AccessRule;
+
+/** Whether the precondition must be asked before this rule. */
+export function needsPrecondition(rule: AccessRule<never>, caller: Authentication): boolean {
+  return rule !== permitAll && rule !== denyAll && isAuthenticated(caller);
+}
 
 export function described<C extends AuthorizationContext>(description: string, rule: AccessRule<C>): AccessRule<C> {
   return Object.assign(rule, { description });

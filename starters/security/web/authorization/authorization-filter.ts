@@ -3,14 +3,21 @@ import { andThen, type ApplicationEventPublisher, type Awaitable, type Logger } 
 import { AnonymousAuthenticationToken } from '../../core/authentication/trust.js';
 import { AuthenticationCredentialsNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
-import { AccessDeniedException, denyAll, permitAll } from '../../core/authorization/access-rules.js';
+import {
+  AccessDeniedException,
+  denyAll,
+  describeRule,
+  needsPrecondition,
+  permitAll,
+  type AccessRule,
+} from '../../core/authorization/access-rules.js';
 import { reachable, type RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import { AuthorizationDeniedEvent } from '../../core/events/authorization-denied-event.js';
 import type { SelfDescription } from '../../core/self-description.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import type { SecurityFilterChain } from '../chain/security-filter-chain.js';
-import type { AuthorizationRule } from './authorization-rule.js';
+import { AuthorizationRule, type RequestAuthorizationContext } from './authorization-rule.js';
 import { RuleIndex } from './rule-index.js';
 
 /** The caller, where the anonymous filter is disabled. */
@@ -31,12 +38,16 @@ export class AuthorizationFilter implements Filter {
     private readonly roleHierarchy: RoleHierarchy | undefined,
     private readonly events: ApplicationEventPublisher,
     private readonly logger: Logger,
+    private readonly precondition?: AccessRule,
   ) {
     this.index = RuleIndex.of(rules);
   }
 
   describe(): SelfDescription {
-    return { settings: this.rules.map(({ description }) => description) };
+    const first = this.precondition
+      ? [`a logged-in user, except for permitAll: ${describeRule(this.precondition)}`]
+      : [];
+    return { settings: [...first, ...this.rules.map(({ description }) => description)] };
   }
 
   doFilter(req: Request, _res: Response, chain: FilterChain): Awaitable<void> {
@@ -52,11 +63,18 @@ export class AuthorizationFilter implements Filter {
         const match = rule.matcher.match(req);
         if (!match) continue;
         exchange.restricted ||= rule.access !== permitAll;
-        return andThen(rule.access(caller, { req, authorities, variables: match.variables }), (result) => {
-          trace?.({ kind: 'decision', rule, granted: result === true, caller, authorities });
-          if (result !== true) return this.deny(req, caller, rule);
+        const given: RequestAuthorizationContext = { req, authorities, variables: match.variables };
+        const conclude = (decider: AuthorizationRule, result: boolean): Awaitable<void> => {
+          trace?.({ kind: 'decision', rule: decider, granted: result === true, caller, authorities });
+          if (result !== true) return this.deny(req, caller, decider, given.denial);
           return match.exact ? chain() : decideFrom(index + 1);
-        });
+        };
+        const askRule = (): Awaitable<void> => andThen(rule.access(caller, given), (result) => conclude(rule, result));
+        const { precondition } = this;
+        if (!precondition || !needsPrecondition(rule.access, caller)) return askRule();
+        return andThen(precondition(caller, given), (result) =>
+          result === true ? askRule() : conclude(new AuthorizationRule(rule.matcher, precondition), false),
+        );
       }
       trace?.({ kind: 'decision', rule: undefined, granted: false, caller, authorities });
       return this.deny(req, caller, undefined);
@@ -64,7 +82,12 @@ export class AuthorizationFilter implements Filter {
     return decideFrom(0);
   }
 
-  private deny(req: Request, caller: Authentication, rule: AuthorizationRule | undefined): Awaitable<never> {
+  private deny(
+    req: Request,
+    caller: Authentication,
+    rule: AuthorizationRule | undefined,
+    denial?: Error,
+  ): Awaitable<never> {
     const { contextPath, path } = exchangeOf(req);
     const event = new AuthorizationDeniedEvent(
       caller,
@@ -74,6 +97,7 @@ export class AuthorizationFilter implements Filter {
     if (this.logger.debugEnabled)
       this.logger.debug(`${event.target} was denied to ${JSON.stringify(caller.name)}: ${event.rule}`);
     return andThen(this.events.publishEvent(event), () => {
+      if (denial) throw denial;
       const loginCouldHelp = caller === NOBODY && rule !== undefined && rule.access !== denyAll;
       throw loginCouldHelp ? new AuthenticationCredentialsNotFoundException() : new AccessDeniedException();
     });

@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import type { NextFunction, Request } from 'express';
 import { HaricotError } from 'haricot';
+import type { Authentication } from '../../core/authentication/authentication.js';
 import { SecurityContext } from '../../core/context/security-context-holder.js';
 import type { DeferredCsrfToken } from '../csrf/deferred-csrf-token.js';
 import { RequestRejectedException } from '../firewall/http-firewall.js';
@@ -26,6 +27,8 @@ export class Exchange {
   forwarded = false;
   /** Whether the caller is known for this request alone, as by a bearer token, which no session may outlive. */
   transientLogin = false;
+  /** The latest token that a manager accepted in this request, and the name of the user whom it proved. */
+  checked: { token: Authentication; name: string } | undefined = undefined;
   /** Set if the filters end at the server's listeners, and not straight at the routes. */
   handover: Handover | undefined = undefined;
   /** Set once the filters have let the request through. */
@@ -78,6 +81,11 @@ export function withoutQuery(url: string): string {
 /** The query with its `?`, or nothing. */
 export function queryOf(url: string): string {
   return url.slice(withoutQuery(url).length);
+}
+
+/** A login page stays the same page when it is told which factor to ask for. */
+export function withoutFactorQuery(url: string): string {
+  return url.replace(/[?&]factor\.type=\w+&factor\.reason=\w+$/, '');
 }
 
 function decode(path: string): string {

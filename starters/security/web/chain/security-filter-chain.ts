@@ -68,3 +68,8 @@ export function sharedObjectOf<T>(req: Request, type: BeanType<T>): T {
     action: 'Let a SecurityFilterChain cover its path: not ignoring(), but permitAll() if it is public.',
   });
 }
+
+/** The chain that took this request, with the shared objects of its configurers. */
+export function chainOf(req: Request): SecurityFilterChain | undefined {
+  return exchangeOf(req).chain;
+}

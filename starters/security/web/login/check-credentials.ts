@@ -38,6 +38,7 @@ export async function askManager(
       observed('manager', manager, () => withAwaitedChecks(() => manager.authenticate(token))),
     );
     if (!isAuthenticated(result)) throw new BadCredentialsException();
+    exchangeOf(req).checked = { token, name: result.name };
     return withoutPasswordHash(result);
   };
   const throttle = exchangeOf(req).chain?.getSharedObject(LoginThrottle);

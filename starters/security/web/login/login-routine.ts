@@ -138,10 +138,12 @@ export class LoginRoutine {
     perRequest: boolean,
     onAmended?: (authentication: Authentication) => void,
   ): Promise<Authentication> {
-    const current = exchangeOf(req).context.authentication;
+    const { context, checked: latest } = exchangeOf(req);
+    const current = context.authentication;
     const previous = isAuthenticated(current) ? current : undefined;
     for (const step of this.parts.steps) {
-      const amended = await step(authentication, { req, res, previous, perRequest });
+      const checked = latest?.name === authentication.name ? latest.token.withoutCredentials() : undefined;
+      const amended = await step(authentication, { req, res, previous, checked, perRequest });
       if (amended === undefined) continue;
       // Anything else, such as `false`, may well be meant as a refusal.
       if (!(amended instanceof Authentication) || !isAuthenticated(amended)) {

@@ -14,6 +14,8 @@ export interface LoginStepContext {
   readonly res: Response;
   /** Who was logged in before, if anyone. It may be another user. */
   readonly previous: Authentication | undefined;
+  /** The token that a manager accepted for this user, without its credentials. A login that a route vouches for has none. */
+  readonly checked: Authentication | undefined;
   /** Whether the credentials come with each request, as with HTTP Basic, so that no page can ask for more. */
   readonly perRequest: boolean;
 }

@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { exchangeOf, queryOf } from '../chain/exchange.js';
+import { exchangeOf, queryOf, withoutFactorQuery } from '../chain/exchange.js';
 import { asIndexFile } from './respelled-text.js';
 import { PathPattern } from './path-pattern.js';
 import { EXACT, PredicateRequestMatcher, RequestMatcher, type RequestMatch } from './request-matcher.js';
@@ -119,7 +119,7 @@ export function endpoint(methods: readonly string[], pattern: string): RequestMa
   );
 }
 
-/** A path with its query, to the letter, such as `/login?error`. */
+/** A path with its query, to the letter, such as `/login?error`. Only the request for a factor may follow. */
 export class ExactUrlRequestMatcher extends RequestMatcher {
   private readonly encoded: string;
 
@@ -129,6 +129,6 @@ export class ExactUrlRequestMatcher extends RequestMatcher {
   }
 
   match(req: Request): RequestMatch | undefined {
-    return req.url === this.encoded ? EXACT : undefined;
+    return req.url === this.encoded || withoutFactorQuery(req.url) === this.encoded ? EXACT : undefined;
   }
 }

@@ -1,6 +1,6 @@
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
-import { queryOf, withoutQuery } from '../chain/exchange.js';
+import { queryOf, withoutFactorQuery, withoutQuery } from '../chain/exchange.js';
 import { BROWSER } from '../matchers/header-request-matchers.js';
 import { throttledMessage } from '../throttling/failure-limit.js';
 import { Html, markupOf, type HtmlValue } from './html.js';
@@ -73,7 +73,7 @@ export class LoginPage {
   }
 
   serves(url: string): boolean {
-    return url === LOGIN_PAGE_URL || this.#messagesByUrl.has(url);
+    return withoutFactorQuery(url) === LOGIN_PAGE_URL || this.#messagesByUrl.has(url);
   }
 
   /** A browser also gets the page with a final slash or any query. To an API client those are paths like any other. */
