@@ -1,5 +1,5 @@
 import type { Request } from 'express';
-import { pendingLogin, RememberMeAuthenticationToken, type LoginStep } from 'haricot/security';
+import { pendingLogin, RememberMeAuthenticationToken, type Authentication, type LoginStep } from 'haricot/security';
 import { factorOfChecked, factorOfResult, factorTimesOf, withFactorTimes } from './factors.js';
 
 const withOwnCredentials = new WeakSet<Request>();
@@ -13,11 +13,10 @@ export function hasOwnCredentials(req: Request): boolean {
 export const recordFactors: LoginStep = async (login, { req, previous, checked, perRequest }) => {
   if (login instanceof RememberMeAuthenticationToken) return;
   if (perRequest) withOwnCredentials.add(req);
-  // Logins without a name cannot be told apart.
-  const earlier = perRequest || login.name === '' ? [] : [previous, await pendingLogin(req)];
+  const earlier = perRequest ? [] : [previous, await pendingLogin(req)];
   const times: Record<string, number> = {};
   for (const source of [...earlier, login]) {
-    if (source?.name !== login.name) continue;
+    if (source !== login && !isSameUser(source, login)) continue;
     for (const [name, time] of Object.entries(factorTimesOf(source) ?? {})) {
       times[name] = Math.max(time, times[name] ?? 0);
     }
@@ -28,3 +27,9 @@ export const recordFactors: LoginStep = async (login, { req, previous, checked, 
   if (factor) times[factor] = Date.now();
   return withFactorTimes(login, times);
 };
+
+/** A provider chooses its users' names, so its "ada" is neither the app's nor another provider's. */
+function isSameUser(earlier: Authentication | undefined, login: Authentication): boolean {
+  const providerOf = (each: Authentication): unknown => Reflect.get(each, 'authorizedClientRegistrationId');
+  return earlier?.name === login.name && login.name !== '' && providerOf(earlier) === providerOf(login);
+}

@@ -7,6 +7,7 @@ import { JsonLogin } from './json-login.js';
 import { Jwt } from './jwt.js';
 import { LoginsEcho, LoginsPeople } from './logins-base.js';
 import { acme, hub, OidcDefault, OidcTwo } from './oidc.js';
+import { Mfa } from './mfa.js';
 import { Ott } from './ott.js';
 import { OwnPages } from './own-pages.js';
 import { Passkeys } from './passkeys.js';
@@ -40,6 +41,7 @@ const LOGIN_APPS: Record<string, () => { configurations: unknown[]; properties?:
   passkeys: () => ({ configurations: [LoginsPeople, Passkeys] }),
   'oidc-default': () => ({ configurations: [OidcDefault], properties: acme() }),
   'oidc-two': () => ({ configurations: [LoginsPeople, OidcTwo], properties: { ...acme(), ...hub() } }),
+  mfa: () => ({ configurations: [LoginsPeople, Mfa] }),
   ott: () => ({ configurations: [LoginsPeople, Ott] }),
 };
 

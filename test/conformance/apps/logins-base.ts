@@ -6,7 +6,6 @@ import {
   type HttpSecurity,
   InMemoryUserDetailsManager,
   SecurityContextHolder,
-  sendRedirect,
   User,
   UserDetailsManager,
 } from 'haricot/security';
@@ -16,11 +15,6 @@ import { say } from './echo.js';
 /** Keeps each one-time token in place of mailing it, until `GET /public/outbox` reads it. */
 export class Outbox {
   readonly unread = [];
-
-  handle(req, res, { username, tokenValue, expiresAt }) {
-    this.unread.push({ username, token: tokenValue, minutes: Math.round((+expiresAt - Date.now()) / 60_000) });
-    sendRedirect(req, res, '/public/sent');
-  }
 }
 
 /** The routes of every app with logins. It takes the place of `Echo`, and shows factors among the authorities. */
