@@ -8,6 +8,7 @@ export const REGISTER_URL = '/webauthn/register';
 export function loginSection(optionsUrl: string, loginUrl: string): LoginPageSection {
   return {
     order: 50,
+    factor: 'FACTOR_WEBAUTHN',
     script: LOGIN_SCRIPT,
     render: (req) =>
       html`<div id="passkeys" ${scriptData(req, optionsUrl, loginUrl)}>

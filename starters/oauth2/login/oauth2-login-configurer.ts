@@ -56,7 +56,11 @@ export class OAuth2LoginConfigurer extends AbstractAuthenticationFilterConfigure
     enableFactors(http, { factor: 'FACTOR_AUTHORIZATION_CODE', page: this.getLoginPage() });
     http
       .authenticationProvider(new OAuth2LoginAuthenticationProvider(this.#providers, users, mapper))
-      .addLoginPageSection({ render: (req) => this.#links(req), messages: MESSAGES });
+      .addLoginPageSection({
+        factor: 'FACTOR_AUTHORIZATION_CODE',
+        render: (req) => this.#links(req),
+        messages: MESSAGES,
+      });
     await super.init(http);
   }
 
