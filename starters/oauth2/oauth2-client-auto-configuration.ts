@@ -66,13 +66,14 @@ export class OAuth2ClientAutoConfiguration {
   }
 
   /** @internal */
-  @Bean(Grants, { inject: [ClientRegistrationRepository, OAuth2ClientProperties, SessionStore] })
+  @Bean(Grants, { inject: [ClientRegistrationRepository, OAuth2ClientProperties, SessionStore, OneTimeValues] })
   oauth2Grants(
     { registrations }: ClientRegistrationRepository,
     { encryptionKeys }: OAuth2ClientProperties,
     store: SessionStore,
+    values: OneTimeValues,
   ): Grants {
-    return new Grants(registrations, encryptionKeys, store.shared !== false);
+    return new Grants(registrations, encryptionKeys, store.shared !== false, values);
   }
 
   /** @internal */
@@ -94,10 +95,10 @@ export class OAuth2ClientAutoConfiguration {
   }
 
   /** @internal */
-  @Bean(AbstractHttpConfigurer, { inject: [ProviderLogouts] })
+  @Bean(AbstractHttpConfigurer, { inject: [ProviderLogouts, Grants] })
   @Scope('prototype')
-  oauth2SessionConfigurer(logouts: ProviderLogouts): AbstractHttpConfigurer {
-    return new ProviderSessionConfigurer(logouts);
+  oauth2SessionConfigurer(logouts: ProviderLogouts, grants: Grants): AbstractHttpConfigurer {
+    return new ProviderSessionConfigurer(logouts, grants);
   }
 
   /** @internal */

@@ -7,11 +7,11 @@ import {
   type AuthenticationSuccessHandler,
   SecurityContextHolder,
 } from 'haricot/security';
-import { httpSessionOf } from 'haricot/session';
 import { OAuth2AuthenticationException } from '../oauth2-authentication-exception.js';
 import { type Grant, type Grants, keepGrant, storeTime } from '../tokens/grants.js';
 import { registrationIdOf, takeAuthorizationRequest } from './authorization-requests.js';
 import { type Callback, OAuth2LoginAuthenticationToken } from './oauth2-login-provider.js';
+import { OAuth2AuthenticationToken } from './oauth2-user.js';
 
 const grantsInProgress = new WeakMap<Request, Grant>();
 
@@ -34,8 +34,9 @@ export class OAuth2LoginAuthenticationFilter extends AbstractAuthenticationProce
       if (callback.issued) {
         const grant = this.grants.create(registrationId, login.name, callback.issued, startedAt);
         grantsInProgress.set(req, grant);
+        if (login instanceof OAuth2AuthenticationToken) login.grantId = grant.id;
         // A login that has to wait for a further factor never reaches the success handler.
-        if ((httpSessionOf(req).principalName ?? login.name) === login.name) keepGrant(req, grant);
+        await this.grants.park(grant);
       }
       return login;
     } catch (error) {
@@ -45,7 +46,7 @@ export class OAuth2LoginAuthenticationFilter extends AbstractAuthenticationProce
     }
   }
 
-  /** Stores the grant again, because a login empties a session that was another user's. */
+  /** Stores the grant once the login counts and the session has its new id. */
   override getSuccessHandler(): ReturnType<AbstractAuthenticationProcessingFilter['getSuccessHandler']> {
     const handler: AuthenticationSuccessHandler = (req, res, login) => {
       const grant = grantsInProgress.get(req);

@@ -14,6 +14,8 @@ export class OAuth2User {
 /** The result of a login at a provider. */
 export class OAuth2AuthenticationToken extends Authentication {
   declare principal: OAuth2User | UserDetails;
+  /** @internal Names the login's tokens, and is no secret. */
+  grantId: string | undefined;
 
   constructor(
     principal: OAuth2User | UserDetails,

@@ -1,13 +1,15 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import type { Request } from 'express';
 import { TextEncryptor } from 'haricot/security';
-import { httpSessionOf } from 'haricot/session';
+import { httpSessionOf, type OneTimeValues } from 'haricot/session';
 import type { TokenEndpointResponse } from 'openid-client';
 import { type CompleteRegistration, invalidRegistration } from '../client/client-registration.js';
 import type { Issued } from '../login/oauth2-login-provider.js';
 import { PREFIX } from '../oauth2-client-properties.js';
 
 const ATTRIBUTE = 'oauth2.grant';
+/** Longer than a login waits for a further factor. */
+const PARKING_MILLIS = 15 * 60_000;
 const REFRESH_MARGIN_MILLIS = 60_000;
 
 /** What a session keeps of its login at a provider. It is apart from the `Authentication`, which apps show and log. */
@@ -72,7 +74,12 @@ export function tokensOf(response: TokenEndpointResponse): Tokens {
 export class Grants {
   readonly #encryptors: ReadonlyMap<string, TextEncryptor>;
 
-  constructor(registrations: readonly CompleteRegistration[], keys: readonly string[], isShared: boolean) {
+  constructor(
+    registrations: readonly CompleteRegistration[],
+    keys: readonly string[],
+    isShared: boolean,
+    private readonly values: OneTimeValues,
+  ) {
     this.#encryptors = new Map(
       registrations.map((each) => [
         each.registrationId,
@@ -85,6 +92,16 @@ export class Grants {
     const sid = typeof claims?.sid === 'string' ? claims.sid : undefined;
     const grant = { id: randomUUID(), registrationId, username, startedAt, sub: claims?.sub, sid, sealed: '' };
     return this.seal(grant, tokensOf(response));
+  }
+
+  /** Keeps a grant outside the session, which may be emptied when a login that waits for a further factor completes. */
+  async park(grant: Grant): Promise<void> {
+    await this.values.put(`oauth2-parked:${grant.id}`, JSON.stringify(grant), PARKING_MILLIS);
+  }
+
+  async findParked(id: string): Promise<Grant | undefined> {
+    const text = await this.values.peek(`oauth2-parked:${id}`);
+    return text === undefined ? undefined : (JSON.parse(text) as Grant);
   }
 
   seal(grant: Grant, tokens: Tokens): Grant {
