@@ -4,7 +4,17 @@ import tseslint from 'typescript-eslint';
 import { importDirections } from './scripts/import-directions.js';
 import { noImportCycles } from './scripts/no-import-cycles.js';
 
-const NODE_GLOBALS = ['Buffer', 'console', 'fetch', 'performance', 'process', 'URL', 'URLSearchParams'];
+const NODE_GLOBALS = [
+  'AbortSignal',
+  'btoa',
+  'Buffer',
+  'console',
+  'fetch',
+  'performance',
+  'process',
+  'URL',
+  'URLSearchParams',
+];
 
 export default defineConfig(
   { ignores: ['**/dist/'] },
