@@ -4,6 +4,7 @@ import { enableFactors } from 'haricot/mfa';
 import {
   AbstractAuthenticationFilterConfigurer,
   type AbstractAuthenticationProcessingFilter,
+  AccessPrecondition,
   type AuthenticationSuccessHandler,
   AuthorizationFilter,
   ExceptionHandlingConfigurer,
@@ -11,6 +12,7 @@ import {
   httpStatusEntryPoint,
   RequestCache,
   requestMatcher,
+  RoleHierarchy,
   UserDetailsService,
   withinApp,
 } from 'haricot/security';
@@ -122,9 +124,14 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
   override async configure(http: HttpSecurity): Promise<void> {
     this.#requestCache = http.getSharedObject(RequestCache);
     await super.configure(http);
+    const registration = new WebAuthnRegistrationFilter(this.#parts, {
+      hasPage: this.#hasRegistrationPage,
+      precondition: await http.sharedObjectOrBean(AccessPrecondition),
+      roleHierarchy: await http.sharedObjectOrBean(RoleHierarchy),
+    });
     http
       .addFilterBefore(new PublicKeyCredentialRequestOptionsFilter(this.#parts), AuthorizationFilter)
-      .addFilterAfter(new WebAuthnRegistrationFilter(this.#parts, this.#hasRegistrationPage), AuthorizationFilter);
+      .addFilterAfter(registration, AuthorizationFilter);
   }
 
   async #resolveParts(http: HttpSecurity): Promise<WebAuthnParts> {

@@ -1,14 +1,19 @@
 import { randomBytes } from 'node:crypto';
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
+import { withFactors } from 'haricot/mfa';
 import {
   AccessDeniedException,
+  type AccessPrecondition,
+  type Authentication,
   checkAccountStatus,
   type Filter,
   type FilterChain,
   InsufficientAuthenticationException,
+  type RequestAuthorizationContext,
   type RequestMatcher,
   requestMatcher,
+  type RoleHierarchy,
   SecurityContextHolder,
   type SelfDescription,
   sendPage,
@@ -27,6 +32,12 @@ const LABEL = /^\P{Cc}{1,100}$/u;
 
 type Handler = (req: Request, res: Response, username: string) => Promise<void>;
 
+interface RegistrationOptions {
+  readonly hasPage: boolean;
+  readonly precondition: AccessPrecondition | undefined;
+  readonly roleHierarchy: RoleHierarchy | undefined;
+}
+
 /** Lets a user list, register and delete their passkeys. It follows the chain's access rules, which can demand more. */
 export class WebAuthnRegistrationFilter implements Filter {
   private readonly routes: [RequestMatcher, Handler][] = [
@@ -37,9 +48,9 @@ export class WebAuthnRegistrationFilter implements Filter {
 
   constructor(
     private readonly parts: WebAuthnParts,
-    hasPage: boolean,
+    private readonly options: RegistrationOptions,
   ) {
-    if (!hasPage) return;
+    if (!options.hasPage) return;
     this.routes.push(
       [requestMatcher('GET', REGISTER_URL), this.showPage.bind(this)],
       [requestMatcher('POST', `${REGISTER_URL}/{id}/delete`), this.delete.bind(this)],
@@ -48,21 +59,36 @@ export class WebAuthnRegistrationFilter implements Filter {
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
     const handler = this.routes.find(([matcher]) => matcher.matches(req))?.[1];
-    return handler ? this.accountName().then((username) => handler(req, res, username)) : chain();
+    return handler ? this.accountName(req).then((username) => handler(req, res, username)) : chain();
   }
 
   describe(): SelfDescription {
     return { endpoints: this.routes.map(([matcher]) => matcher.description) };
   }
 
-  private async accountName(): Promise<string> {
+  private async accountName(req: Request): Promise<string> {
     const login = SecurityContextHolder.context.authentication;
     const isLocal = isLocalAccount(login);
     if (isLocal === false) throw new AccessDeniedException('Only the accounts of this site can have passkeys.');
     const user = login && isLocal && (await this.parts.users.loadUserByUsername(login.name));
     if (!user) throw new InsufficientAuthenticationException('Log in to manage your passkeys.');
     checkAccountStatus(user);
+    await this.checkPrecondition(req, login, user.username);
     return user.username;
+  }
+
+  /**
+   * Demands the app's required factors even under `permitAll`, or one stolen factor could register the other.
+   * A user without a passkey cannot prove one, and so is excused that factor.
+   */
+  private async checkPrecondition(req: Request, login: Authentication, username: string): Promise<void> {
+    const { precondition, roleHierarchy } = this.options;
+    if (!precondition) return;
+    const hasPasskey = (await this.passkeysOf(username)).length > 0;
+    const caller = hasPasskey ? login : withFactors(login, 'FACTOR_WEBAUTHN');
+    const authorities = roleHierarchy?.getReachableGrantedAuthorities(login.authorities) ?? login.authorities;
+    const context: RequestAuthorizationContext = { req, authorities, variables: {} };
+    if ((await precondition(caller, context)) !== true) throw context.denial ?? new AccessDeniedException();
   }
 
   private async showPage(req: Request, res: Response, username: string): Promise<void> {

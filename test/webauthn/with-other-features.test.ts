@@ -1,4 +1,5 @@
 import { expect } from 'chai';
+import { explain } from 'haricot/explain';
 import { OneTimeTokenGenerationSuccessHandler, OneTimeTokenStarter, TestOneTimeTokenOutbox } from 'haricot/ott';
 import { AuditEventRepository, InMemoryAuditEventRepository } from 'haricot/security';
 import { trace } from 'haricot/security/inspect';
@@ -25,6 +26,18 @@ describe('passkeys with other features', function () {
         expect(JSON.stringify(await trace(context, { method: 'POST', path: '/login/webauthn' }))).to.include('401');
       },
     ));
+
+  it('shows in explain', () =>
+    visit(passkeyApp(), async ({ context }) => {
+      const sections = JSON.stringify((await explain(context)).sections);
+      for (const text of [
+        'WebAuthnAuthenticationFilter',
+        'WebAuthnRegistrationFilter',
+        'relying party localhost',
+        'MapUserCredentialRepository',
+      ])
+        expect(sections).to.include(text);
+    }));
 
   it('publishes successes and failures, and is throttled', () => {
     const audit = new InMemoryAuditEventRepository();
