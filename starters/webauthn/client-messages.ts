@@ -21,8 +21,7 @@ export async function readJson(req: Request): Promise<Record<string, unknown>> {
   // Another site can post a form or plain text without a preflight, but not JSON.
   if (!req.is('json')) return {};
   if (req.readableEnded) {
-    const body: unknown = req.body;
-    const text = typeof body === 'string' || Buffer.isBuffer(body) ? String(body) : JSON.stringify(body ?? {});
+    const text = textOf(req.body);
     return text.length > BODY_LIMIT ? {} : parse(text);
   }
   const chunks: Buffer[] = [];
@@ -52,6 +51,15 @@ export function isCredentialId(value: unknown): value is string {
 
 export function fieldsOf(value: unknown): Record<string, unknown> {
   return typeof value === 'object' && value !== null ? (value as Record<string, unknown>) : {};
+}
+
+function textOf(body: unknown): string {
+  try {
+    return typeof body === 'string' || Buffer.isBuffer(body) ? String(body) : JSON.stringify(body ?? {});
+  } catch {
+    // JSON can be parsed at a depth that overflows the stack of `stringify`.
+    return '';
+  }
 }
 
 function parse(text: string): Record<string, unknown> {

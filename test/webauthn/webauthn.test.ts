@@ -87,6 +87,38 @@ describe('passkeys', function () {
         }
       }));
 
+    it('refuses deeply nested JSON that a body parser has read', () =>
+      visit(
+        passkeyApp((http) => http.addFilterBefore(express.json(), CsrfFilter)),
+        async ({ browser }) => {
+          const ada = browser();
+          await enrol(ada, 'ada');
+          const headers = { 'content-type': 'application/json', 'x-csrf-token': await ada.csrfToken() };
+          const body = '['.repeat(25_000) + ']'.repeat(25_000);
+          expect((await ada.post('/webauthn/register', { headers, body })).status).to.equal(400);
+          expect((await ada.post('/login/webauthn', { headers, body })).status).to.equal(401);
+        },
+      ));
+
+    it('refuses another origin, another rpId and the user handle of another user', () =>
+      visit(passkeyApp(), async ({ browser }) => {
+        const [bob, visitor] = [browser(), browser()];
+        const passkey = await enrol(browser(), 'ada');
+        await enrol(bob, 'bob');
+        const statusOf = async (json) => (await call(visitor, 'POST', '/login/webauthn', json)).status;
+        const assertion = async (changes = {}) =>
+          passkey.authenticate({ ...(await optionsTo(visitor, 'authenticate')), ...changes });
+
+        expect(await statusOf(await assertion({ rpId: 'example.com' }))).to.equal(401);
+        const asBob = (await assertion()) as { response: { userHandle: string } };
+        asBob.response.userHandle = (await optionsTo(bob, 'register')).user.id;
+        expect(await statusOf(asBob)).to.equal(401);
+        passkey.origin = 'http://localhost.example.com';
+        expect(await statusOf(await assertion())).to.equal(401);
+        passkey.origin = ORIGIN;
+        expect(await statusOf(await assertion())).to.equal(200);
+      }));
+
     it('counts toward the session limit', () =>
       visit(
         passkeyApp((http) => http.sessionManagement((s) => s.maximumSessions(1).maxSessionsPreventsLogin(true))),
