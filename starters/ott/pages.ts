@@ -93,7 +93,8 @@ export class DefaultOneTimeTokenSubmitPageGeneratingFilter implements Filter {
         />
       </p>
       <button type="submit" data-ott-submit>Sign in</button>`;
-    // The URL holds the token, so keep it out of the next request's Referer.
+    // The URL and the page hold the token, so keep it out of caches and of the next request's Referer.
+    res.setHeader('Cache-Control', 'no-store');
     res.setHeader('Referrer-Policy', 'strict-origin');
     const content = postForm(req, this.loginProcessingUrl, controls);
     sendPage(res, { title: 'Finish signing in', content, scripts: [SUBMIT_ONCE] });

@@ -1,10 +1,12 @@
 import { expect } from 'chai';
+import { explain } from 'haricot/explain';
 import {
   OneTimeTokenGenerationSuccessHandler,
   OneTimeTokenService,
   OneTimeTokenStarter,
   TestOneTimeTokenOutbox,
 } from 'haricot/ott';
+import { AuditEventRepository, InMemoryAuditEventRepository } from 'haricot/security';
 import { trace } from 'haricot/security/inspect';
 import { HTML } from '../support/browser.js';
 import { useChromium } from '../support/chromium.js';
@@ -114,6 +116,65 @@ describe('oneTimeTokenLogin()', () => {
       expect(JSON.stringify(login)).to.include('logged in ada').and.not.include(tokenValue);
       expect((await redeem(browser(), tokenValue)).location).to.equal('/');
     }));
+
+  it('shows in explain', () =>
+    visit(app(), async ({ context }) => {
+      const sections = JSON.stringify((await explain(context)).sections);
+      for (const text of [
+        'OneTimeTokenAuthenticationFilter',
+        'SessionStoreOneTimeTokenService',
+        'TestOneTimeTokenOutbox',
+        '5 tokens for an account',
+      ])
+        expect(sections).to.include(text);
+    }));
+
+  it('publishes a success and a failure, without the token', () => {
+    const audit = new InMemoryAuditEventRepository();
+    return visit(
+      app().withBean(AuditEventRepository, () => audit),
+      async ({ browser }) => {
+        await ask(browser(), 'ada');
+        const { tokenValue } = await outbox.next();
+        await redeem(browser(), tokenValue);
+        await redeem(browser(), tokenValue);
+        const events = (await audit.find({})).filter(({ type }) => type.startsWith('AUTHENTICATION'));
+        expect(events.map(({ type }) => type)).to.eql(['AUTHENTICATION_SUCCESS', 'AUTHENTICATION_FAILURE']);
+        expect(events[0].principal).to.equal('ada');
+        expect(JSON.stringify(events)).not.to.include(tokenValue);
+      },
+    );
+  });
+
+  it("does not count a visitor's wrong tokens against other users", () =>
+    visit(
+      app((http) =>
+        locked(http)
+          .oneTimeTokenLogin()
+          .loginThrottling((limits) => limits.byAccount({ maxFailures: 1 })),
+      ),
+      async ({ browser }) => {
+        for (const wrong of ['a', 'b']) await redeem(browser(), wrong);
+        await ask(browser(), 'ada');
+        expect((await redeem(browser(), (await outbox.next()).tokenValue)).location).to.equal('/');
+      },
+    ));
+
+  it("keeps a link's page out of caches and referrers, whatever the chain's headers", async () => {
+    for (const customizer of [
+      (all) => all.disable(),
+      (all) => all.referrerPolicy((referrer) => referrer.policy('unsafe-url')),
+    ]) {
+      await visit(
+        app((http) => locked(http).headers(customizer).oneTimeTokenLogin()),
+        async ({ browser }) => {
+          const { headers } = await browser().get('/login/ott?token=secret', HTML);
+          expect(headers['cache-control']).to.include('no-store');
+          expect(headers['referrer-policy']).to.equal('strict-origin');
+        },
+      );
+    }
+  });
 
   it('obeys the session limit', () => {
     const limited = (http) =>
