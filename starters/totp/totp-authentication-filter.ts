@@ -92,7 +92,7 @@ export class TotpAuthenticationFilter extends AbstractAuthenticationProcessingFi
   /** Whose code is asked for. If there is nobody, it redirects. */
   private async subjectOf(req: Request, res: Response): Promise<{ login: Authentication; account: string } | void> {
     const login = (await pendingLogin(req)) ?? req.authentication;
-    if (!login) return sendRedirect(req, res, this.loginPage);
+    if (!login || !this.policy.owns(login)) return sendRedirect(req, res, this.loginPage);
     const account = await this.policy.enrolledAccountOf(login);
     return account === undefined ? sendRedirect(req, res, SETUP_URL) : { login, account };
   }

@@ -110,6 +110,7 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
     }));
     (await context.resolveBean(TotpPolicies)).add(policy);
     enableFactors(http, { factor: FACTOR_TOTP, page: CODE_URL });
+    http.addLoginStep((login) => policy.claim(login));
     http.addLoginStep((login, step) => policy.review(login, step));
     http
       .getConfigurer(FormLoginConfigurer)
@@ -154,6 +155,7 @@ export class TotpGuard extends AbstractHttpConfigurer {
     if (this.properties.enabled && http.getConfigurer(FormLoginConfigurer)) http.totp();
     if (http.getConfigurer(TotpConfigurer)) return;
     enableFactors(http);
+    http.addLoginStep((login, step) => this.policies.claim(login, step));
     http.addLoginStep((login, step) => this.policies.review(login, step));
   }
 }

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
-import { factorsOf } from 'haricot/mfa';
+import { withFactors } from 'haricot/mfa';
 import {
   type Authentication,
   checkAccountStatus,
@@ -43,9 +43,25 @@ export class TotpPolicy {
     if (this.proved.get(req) === totpAccount || (previous && Reflect.get(previous, 'totpAccount') === totpAccount)) {
       return Object.assign(login.withoutCredentials(), { totpAccount });
     }
-    if ((await this.rules.exempt?.(login, req)) === true) return;
-    if ((await this.enrolledAccountOf(login)) !== undefined) throw new FactorRequiredException(CODE_URL);
-    if (this.rules.required) throw new FactorRequiredException(SETUP_URL);
+    const page = await this.pageFor(login, req);
+    if (page) throw new FactorRequiredException(page);
+  }
+
+  /** The page at which a login without a code must wait, if any. */
+  async pageFor(login: Authentication, req: Request): Promise<string | undefined> {
+    if ((await this.rules.exempt?.(login, req)) === true) return undefined;
+    if ((await this.enrolledAccountOf(login)) !== undefined) return CODE_URL;
+    return this.rules.required ? SETUP_URL : undefined;
+  }
+
+  /** The login step before `review`. Chains share the session, so a login must say in which realm its name counts. */
+  claim(login: Authentication): Authentication | void {
+    if (!this.owns(login)) return Object.assign(withFactors(login), { totpRealm: this.rules.realm });
+  }
+
+  /** Whether the login belongs to this realm. No code or enrolment here may complete another realm's. */
+  owns(login: Authentication): boolean {
+    return Reflect.get(login, 'totpRealm') === this.rules.realm;
   }
 
   /** Lets this request complete the login. */
@@ -69,6 +85,7 @@ export class TotpPolicy {
 
   /** A namesake who enrolled for a local user would lock that user out. */
   async mayEnrol(login: Authentication): Promise<boolean> {
+    if (!this.owns(login)) return false;
     if (providerOf(login) !== undefined) return true;
     if (login.name === '' || login.name.includes('\n')) return false;
     if (isLocalKind(login)) return true;
@@ -99,8 +116,7 @@ export class TotpPolicy {
 
 /** A copy that has proved the factor just now. It keeps its class and principal, as the app may rely on them. */
 export function withTotpFactor(login: Authentication): Authentication {
-  const earlier = Object.fromEntries([...factorsOf(login)].map(([name, time]) => [name, time.getTime()]));
-  return Object.assign(login.withoutCredentials(), { provedFactors: { ...earlier, [FACTOR_TOTP]: Date.now() } });
+  return withFactors(login.withoutCredentials(), FACTOR_TOTP);
 }
 
 /** None if the app has mapped the provider's user to one of its own, whose password must need the same code. */
@@ -129,6 +145,12 @@ export class TotpPolicies {
 
   add(policy: TotpPolicy): void {
     this.policies.push(policy);
+  }
+
+  /** Gives a login of a chain without `totp()` to the first realm that wants a code for it. */
+  async claim(login: Authentication, { req }: LoginStepContext): Promise<Authentication | void> {
+    if (this.policies.every((policy) => policy.owns(login))) return;
+    for (const policy of this.policies) if (await policy.pageFor(login, req)) return policy.claim(login);
   }
 
   async review(login: Authentication, step: LoginStepContext): Promise<Authentication> {

@@ -193,6 +193,38 @@ describe('authenticator apps', () => {
       expect((await browser().login('ada', 'ada-pw')).location).to.equal('/login/totp');
     }));
 
+  describe('with realms', () => {
+    let site;
+    const on = (name, chain) => (http) => chain(http.securityMatcher(() => site === name));
+    const staff = on(
+      'staff',
+      totpChain((totp) => totp.realm('staff')),
+    );
+    const plain = on('plain', (http) =>
+      http.authorizeHttpRequests((rules) => rules.anyRequest().authenticated()).formLogin(),
+    );
+    const app = () => totpApp(staff, plain, totpChain());
+
+    for (const door of ['staff', 'plain']) {
+      it(`completes a login from the ${door} chain only in the realm that asked for a code`, () =>
+        visit(app(), async ({ browser }) => {
+          site = 'staff';
+          const { recovery } = await enrol(await afterPassword(browser));
+          site = door;
+          const waiting = await afterPassword(browser);
+          site = 'shop';
+          expect((await waiting.get('/login/totp/setup', HTML)).status).to.equal(403);
+          const namesake = await enrol(await afterPassword(browser));
+          const form = { code: namesake.recovery[0] };
+          expect((await submit(waiting, '/login/totp', form, '/login')).location).to.equal('/login');
+          site = 'staff';
+          expect(await enter(waiting, namesake.recovery[0])).to.equal(WRONG);
+          expect(await enter(waiting, recovery[0])).to.equal('/');
+          expect(await isIn(waiting)).to.equal(true);
+        }));
+    }
+  });
+
   it('throttles wrong codes, across logins', () =>
     visit(totpApp(), async ({ browser }) => {
       const { secret } = await enrol(await afterPassword(browser));
