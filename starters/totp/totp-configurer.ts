@@ -3,6 +3,7 @@ import { type Awaitable, HaricotError } from 'haricot';
 import { enableFactors } from 'haricot/mfa';
 import {
   AbstractHttpConfigurer,
+  AccessPrecondition,
   type Authentication,
   AuthenticationEventPublisher,
   type AuthenticationFailureHandler,
@@ -14,6 +15,7 @@ import {
   ProviderManager,
   redirectOnFailure,
   RequestCache,
+  RoleHierarchy,
   Throttle,
   type ThrottleLimits,
   UserDetailsService,
@@ -135,6 +137,8 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
       requestCache,
       issuer: this.#issuer,
       logger: http.logger,
+      precondition: await http.sharedObjectOrBean(AccessPrecondition),
+      roleHierarchy: http.getSharedObject(RoleHierarchy),
     });
     // Both act for a user who is logged in, so they follow the filters that end an expired session.
     http.addFilterBefore(await this.postProcess(filter), AuthorizationFilter);

@@ -1,6 +1,8 @@
 import type { Request, Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
 import {
+  AccessDeniedException,
+  type AccessPrecondition,
   type Authentication,
   AuthenticationException,
   AuthenticationServiceException,
@@ -12,6 +14,8 @@ import {
   pendingLogin,
   RememberMeAuthenticationToken,
   type RequestCache,
+  type RequestAuthorizationContext,
+  type RoleHierarchy,
   requestMatcher,
   SecurityContextHolder,
   type SelfDescription,
@@ -32,6 +36,8 @@ export interface EnrolmentParts {
   readonly issuer: string | undefined;
   readonly requestCache: RequestCache;
   readonly logger: Logger;
+  readonly precondition: AccessPrecondition | undefined;
+  readonly roleHierarchy: RoleHierarchy | undefined;
 }
 
 interface Subject {
@@ -66,6 +72,7 @@ export class TotpEnrolmentFilter implements Filter {
     if (!login || login instanceof RememberMeAuthenticationToken) throw new InsufficientAuthenticationException();
     if (pending && (await policy.enrolledAccountOf(pending)) !== undefined) return sendRedirect(req, res, CODE_URL);
     if (!(await policy.mayEnrol(login))) return sendPage(res.status(403), cannotEnrolPage());
+    await this.demandOtherFactors(req, login);
     try {
       await handle(req, res, { login, account: policy.accountOf(login), isPending: pending !== undefined });
     } catch (error) {
@@ -74,6 +81,16 @@ export class TotpEnrolmentFilter implements Filter {
       if (isBroken) logger.error('An authenticator app could not be changed', error);
       sendRedirect(req, res, `${SETUP_URL}?${isBroken ? 'unavailable' : 'error'}`);
     }
+  }
+
+  /** These pages come before the access rules, and half a login must not choose the account's next factor. */
+  private async demandOtherFactors(req: Request, login: Authentication): Promise<void> {
+    const { precondition, roleHierarchy } = this.parts;
+    if (!precondition) return;
+    const authorities = roleHierarchy?.getReachableGrantedAuthorities(login.authorities) ?? login.authorities;
+    const context: RequestAuthorizationContext = { req, authorities, variables: {} };
+    if ((await precondition(withTotpFactor(login), context)) === true) return;
+    throw context.denial ?? new AccessDeniedException();
   }
 
   private async showPage(req: Request, res: Response, { login, account }: Subject): Promise<void> {

@@ -1,5 +1,7 @@
 import { expect } from 'chai';
+import { Configuration } from 'haricot';
 import { DataSource, DataStarter } from 'haricot/data';
+import { EnableMultiFactorAuthentication } from 'haricot/mfa';
 import { OneTimeTokenGenerationSuccessHandler, OneTimeTokenStarter, TestOneTimeTokenOutbox } from 'haricot/ott';
 import { trace } from 'haricot/security/inspect';
 import { AuditEventRepository, InMemoryAuditEventRepository, TextEncryptor, User } from 'haricot/security';
@@ -224,6 +226,24 @@ describe('authenticator apps', () => {
         }));
     }
   });
+
+  for (const [who, chain] of Object.entries({ 'logged-in': totpChain(), waiting: required })) {
+    it(`asks a ${who} user for the other required factors before the set-up page`, () => {
+      @Configuration()
+      @EnableMultiFactorAuthentication({ authorities: ['FACTOR_TOTP', 'FACTOR_PASSWORD'] })
+      class Factors {}
+      return visit(totpApp(chain).withConfiguration(Factors), async ({ browser }) => {
+        const ada = browser();
+        await ada.get('/open/local/ada', HTML);
+        const askPassword = '/login?factor.type=password&factor.reason=missing';
+        expect((await ada.get('/login/totp/setup', HTML)).location).to.equal(askPassword);
+        expect((await submit(ada, '/login/totp/setup', { code: '123456' }, '/login')).location).to.equal(askPassword);
+        await ada.login('ada', 'ada-pw');
+        await enrol(ada);
+        expect(await isIn(ada)).to.equal(true);
+      });
+    });
+  }
 
   it('throttles wrong codes, across logins', () =>
     visit(totpApp(), async ({ browser }) => {
