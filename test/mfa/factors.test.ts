@@ -7,6 +7,7 @@ import {
   Authentication,
   EnableMethodSecurity,
   FactorRequiredException,
+  hasAuthority,
   hasRole,
   PreAuthorize,
   UsernamePasswordAuthenticationToken,
@@ -236,6 +237,24 @@ describe('@EnableMultiFactorAuthentication', () => {
 
   it('warns of a factor that no login proves', () =>
     visit(app({ authorities: ['FACTOR_OTP'] }), ({ log }) => expect(log.join()).to.include('demands FACTOR_OTP')));
+
+  it('warns of a rule that takes a factor for an authority', () => {
+    @Service()
+    @EnableMethodSecurity()
+    class Vault {
+      @PreAuthorize(anyOf(hasRole('ADMIN'), hasAuthority('FACTOR_TOTP')))
+      open() {}
+    }
+    const chain = (http) =>
+      http.authorizeHttpRequests((rules) => {
+        rules.requestMatchers('/own').hasAuthority('FACTOR_MANAGER');
+        rules.anyRequest().hasAuthority('FACTOR_OTT');
+      });
+    return visit(appWith([chain]).withConfiguration(Vault), ({ log }) => {
+      expect(log.join()).to.include("Write hasFactor('FACTOR_OTT')").and.not.include('FACTOR_MANAGER');
+      expect(log.join()).to.include('Vault.open asks for the authority FACTOR_TOTP');
+    });
+  });
 
   it('refuses bad options', () => {
     expect(() => EnableMultiFactorAuthentication(class {})).to.throw('needs authorities');

@@ -15,6 +15,7 @@ import {
   AccessDeniedException,
   AccessPrecondition,
   describeRule,
+  factorAsAuthorityWarning,
   needsPrecondition,
 } from '../core/authorization/access-rules.js';
 import { reachable, RoleHierarchy } from '../core/authorization/role-hierarchy.js';
@@ -54,6 +55,14 @@ export class MethodSecurityInterceptor implements SmartInitializingSingleton {
     await this.context.getBeanProvider(RoleHierarchy).getIfAvailable();
     await this.context.getBeanProvider(PermissionEvaluator).getIfAvailable();
     await this.context.getBeanProvider(AccessPrecondition).getIfAvailable();
+    for (const [{ name }, methods] of this.guardedClasses) {
+      for (const { key, rules } of methods) {
+        for (const rule of [rules.PreAuthorize, rules.Secured, rules.PostAuthorize]) {
+          const warning = rule && factorAsAuthorityWarning(rule, `of ${name}.${String(key)}`);
+          if (warning) this.logger.warn(warning);
+        }
+      }
+    }
   }
 
   invoke(method: GuardedMethod, bean: object, args: unknown[], proceed: () => unknown): unknown {

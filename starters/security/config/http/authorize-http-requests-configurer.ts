@@ -56,6 +56,10 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
           `its requests. Move the narrower rule up, or delete it.${whereDeclared(rule)}`,
       );
     }
+    for (const rule of this.#rules) {
+      const warning = rules.factorAsAuthorityWarning(rule.access, `[${rule.description}]`);
+      if (warning) http.logger.warn(warning + whereDeclared(rule));
+    }
     const events = http.getSharedObject(ApplicationEventPublisher)!;
     const precondition = await http.sharedObjectOrBean(rules.AccessPrecondition);
     return this.addFilter(

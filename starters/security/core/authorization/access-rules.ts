@@ -145,3 +145,15 @@ function combined<C extends AuthorizationContext>(
   named.set(rule, [...new Set(rules.flatMap(authoritiesNamedBy))]);
   return described(`${name}(${rules.map(describeRule).join(', ')})`, rule);
 }
+
+const BUILT_IN_FACTOR = /^FACTOR_(PASSWORD|OTT|WEBAUTHN|TOTP|AUTHORIZATION_CODE|BEARER)$/;
+
+/** A warning for a rule that takes a factor for an authority, as a rule ported from Spring does. */
+export function factorAsAuthorityWarning(rule: AccessRule<never>, label: string): string | undefined {
+  const factor = authoritiesNamedBy(rule).find((name) => BUILT_IN_FACTOR.test(name));
+  if (!factor) return undefined;
+  return (
+    `The rule ${label} asks for the authority ${factor}, but factors are not authorities, so no login grants it. ` +
+    `Write hasFactor('${factor}'), from 'haricot/mfa'.`
+  );
+}
