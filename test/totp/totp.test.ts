@@ -1,10 +1,11 @@
 import { expect } from 'chai';
 import { Configuration } from 'haricot';
 import { DataSource, DataStarter } from 'haricot/data';
+import { explain } from 'haricot/explain';
 import { EnableMultiFactorAuthentication } from 'haricot/mfa';
 import { OneTimeTokenGenerationSuccessHandler, OneTimeTokenStarter, TestOneTimeTokenOutbox } from 'haricot/ott';
 import { trace } from 'haricot/security/inspect';
-import { AuditEventRepository, InMemoryAuditEventRepository, TextEncryptor, User } from 'haricot/security';
+import { AuditEventRepository, InMemoryAuditEventRepository, JwtDecoder, TextEncryptor, User } from 'haricot/security';
 import { InMemoryTotpRepository, totpCode, TotpRepository, TotpStarter } from 'haricot/totp';
 import { HTML } from '../support/browser.js';
 import { failureOf } from '../support/data-sources.js';
@@ -244,6 +245,41 @@ describe('authenticator apps', () => {
       });
     });
   }
+
+  it('lets a bearer token neither enrol nor skip the code, unless it is exempt', () => {
+    const chain = (http) =>
+      totpChain((totp) => totp.exempt((_, req) => req.path === '/machine'))(http).oauth2ResourceServer((server) =>
+        server.jwt(),
+      );
+    const decode = (tokenValue) =>
+      ({ tokenValue, headers: {}, claims: { sub: tokenValue }, subject: tokenValue }) as never;
+    return visit(
+      totpApp(chain).withBean(JwtDecoder, () => ({ decode })),
+      async ({ browser }) => {
+        const status = async (path, name) =>
+          (await browser().get(path, { headers: { authorization: `Bearer ${name}` } })).status;
+        expect([await status('/page', 'ada'), await status('/login/totp/setup', 'ada')]).to.eql([200, 403]);
+        await enrol(await afterPassword(browser));
+        expect([await status('/page', 'ada'), await status('/page', 'bob'), await status('/machine', 'ada')]).to.eql([
+          401, 200, 200,
+        ]);
+      },
+    );
+  });
+
+  it('shows its filter, store and rule in explain, and no key', () =>
+    visit(totpApp(required).withProperties({ 'security.totp.encryption-key': KEY }), async ({ context }) => {
+      const report = JSON.stringify(await explain(context));
+      for (const text of ['TotpEnrolmentFilter', 'InMemoryTotpRepository', 'required of everyone'])
+        expect(report).to.contain(text);
+      expect(report).not.to.contain(KEY);
+    }));
+
+  it('asks for the code under another spelling that the user store accepts', () =>
+    visit(totpApp(), async ({ browser }) => {
+      await enrol(await afterPassword(browser));
+      expect((await browser().login('ADA', 'ada-pw')).location).to.equal('/login/totp');
+    }));
 
   it('throttles wrong codes, across logins', () =>
     visit(totpApp(), async ({ browser }) => {
