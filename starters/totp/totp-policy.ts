@@ -77,7 +77,11 @@ export class TotpPolicy {
 
   /** The account whose code a login needs. An app may take a provider's "ada" for its own, so that name counts too. */
   async enrolledAccountOf(login: Authentication): Promise<string | undefined> {
-    for (const account of new Set([this.accountOf(login), this.inRealm(login.name)])) {
+    for (const account of new Set([
+      this.accountOf(login),
+      this.inRealm(login.name),
+      this.inRealm(await this.storedName(login)),
+    ])) {
       if (await this.authenticators.isEnrolled(account)) return account;
     }
     return undefined;
@@ -88,6 +92,7 @@ export class TotpPolicy {
     if (!this.owns(login)) return false;
     if (providerOf(login) !== undefined) return true;
     if (login.name === '' || login.name.includes('\n')) return false;
+    if ((await this.storedName(login)) !== login.name) return false;
     if (isLocalKind(login)) return true;
     if (!this.rules.users) return false;
     const local = await this.localUser(login.name);
@@ -98,6 +103,11 @@ export class TotpPolicy {
   async checkStatus(login: Authentication): Promise<void> {
     const local = providerOf(login) === undefined && (await this.localUser(login.name));
     if (local) checkAccountStatus(local);
+  }
+
+  /** An app's own provider may return the name as it was typed, although the user store takes "ADA" for "ada". */
+  private async storedName({ principal, name }: Authentication): Promise<string> {
+    return (typeof principal === 'string' ? (await this.localUser(name))?.username : undefined) ?? name;
   }
 
   private inRealm(name: string): string {

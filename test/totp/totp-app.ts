@@ -18,6 +18,11 @@ const routes = Router().get('/open/:kind/:name', (req, res, next) => {
   req.login(login).then(() => res.send('in'), next);
 });
 
+routes.get('/open/typed', (req, res, next) => {
+  const login = UsernamePasswordAuthenticationToken.authenticated(req.query.name, undefined, []);
+  req.login(login).then(() => res.send('in'), next);
+});
+
 routes.get('/factors', ({ authentication }, res) =>
   res.send(`${authentication.constructor.name} ${[...factorsOf(authentication).keys()]}`),
 );

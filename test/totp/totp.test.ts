@@ -281,6 +281,17 @@ describe('authenticator apps', () => {
       expect((await browser().login('ADA', 'ada-pw')).location).to.equal('/login/totp');
     }));
 
+  it('goes by the stored name if a login has only the name as it was typed', () =>
+    visit(totpApp(), async ({ browser }) => {
+      const [early, late] = [browser(), browser()];
+      await early.get('/open/typed?name=ADA');
+      expect((await early.get('/login/totp/setup', HTML)).status).to.equal(403);
+      const { recovery } = await enrol(await afterPassword(browser));
+      expect((await late.get('/open/typed?name=ADA', HTML)).location).to.equal('/login/totp');
+      await enter(late, recovery[0]);
+      expect(await isIn(late)).to.equal(true);
+    }));
+
   it('throttles wrong codes, across logins', () =>
     visit(totpApp(), async ({ browser }) => {
       const { secret } = await enrol(await afterPassword(browser));
