@@ -2,6 +2,7 @@ import type { JWTPayload } from 'jose';
 import type { Configuration, ServerMetadata, TokenEndpointResponse } from 'openid-client';
 import { OAuth2AuthenticationException, reasonOf } from '../oauth2-authentication-exception.js';
 import type { CompleteRegistration } from './client-registration.js';
+import { FetchLimit } from './fetch-limit.js';
 import { CLOCK_SKEW_SECONDS, type Jose, TokenVerifier } from './token-verifier.js';
 
 export interface Libraries {
@@ -40,7 +41,7 @@ export class ProviderConnection {
     const options = { jwkSetUri: metadata.jwks_uri, issuer: metadata.issuer, clientId, timeoutMillis };
     // An ID token comes straight from the provider, but anyone can post a logout token.
     this.idTokens = new TokenVerifier(jose, { ...options, coolDownMillis: 0 });
-    this.logoutTokens = new TokenVerifier(jose, { ...options, coolDownMillis: 10_000 });
+    this.logoutTokens = new TokenVerifier(jose, { ...options, coolDownMillis: 10_000, fetchLimit: new FetchLimit() });
   }
 
   authorizationUrl(parameters: Record<string, string>): string {
@@ -49,7 +50,10 @@ export class ProviderConnection {
 
   async requestTokens(grantType: string, parameters: Record<string, string>): Promise<TokenEndpointResponse> {
     try {
-      return await this.openid.genericGrantRequest(this.config, grantType, parameters);
+      const response = await this.openid.genericGrantRequest(this.config, grantType, parameters);
+      // RFC 6749, A.12. The error for an invalid header value would quote the token.
+      if (/[^ -~]/.test(response.access_token)) throw new Error('the access token has invalid characters');
+      return response;
     } catch (error) {
       if (error instanceof this.openid.ResponseBodyError) {
         throw new OAuth2AuthenticationException(

@@ -2,6 +2,7 @@ import { importOptional, type Logger } from 'haricot';
 import type { ServerMetadata } from 'openid-client';
 import { OAuth2AuthenticationException, reasonOf } from '../oauth2-authentication-exception.js';
 import { type CompleteRegistration, invalidRegistration } from './client-registration.js';
+import { FetchLimit, TOO_MANY_FETCHES } from './fetch-limit.js';
 import { type Libraries, plainHttpUris, ProviderConnection } from './provider-connection.js';
 
 const WRONG_ISSUER = 'invalid_issuer';
@@ -10,6 +11,7 @@ const LOOPBACK = /^(localhost|.+\.localhost|127(\.\d+){3}|\[::1\])$/;
 /** One registration, and the discovery of its endpoints. */
 export class Provider {
   private connecting: Promise<ProviderConnection> | undefined;
+  private readonly discoveries = new FetchLimit();
 
   constructor(
     readonly registration: CompleteRegistration,
@@ -61,6 +63,9 @@ export class Provider {
       execute: issuer.startsWith('http:') ? [allowInsecureRequests] : [],
     };
     const url = new URL(`${base}/.well-known/openid-configuration`);
+    if (!this.discoveries.tryAcquire()) {
+      throw new OAuth2AuthenticationException('discovery_failed', `${url.href} cannot be read: ${TOO_MANY_FETCHES}`);
+    }
     const config = await discovery(url, this.registration.clientId, undefined, undefined, options).catch(
       (error: unknown) => {
         throw new OAuth2AuthenticationException('discovery_failed', `${url.href} cannot be read: ${reasonOf(error)}`);

@@ -1,4 +1,5 @@
 import type { JWTPayload, JWTVerifyOptions } from 'jose';
+import { type FetchLimit, TOO_MANY_FETCHES } from './fetch-limit.js';
 
 export type Jose = typeof import('jose');
 export const CLOCK_SKEW_SECONDS = 60;
@@ -13,6 +14,8 @@ interface VerifierOptions {
   readonly timeoutMillis: number;
   /** The least time between two fetches of the keys. */
   readonly coolDownMillis: number;
+  /** The cool-down starts only with a fetch that succeeds. This also bounds those that fail. */
+  readonly fetchLimit?: FetchLimit;
 }
 
 /** Verifies the tokens that a provider signs for this client. openid-client checks no signature with a rotated key. */
@@ -50,10 +53,14 @@ export class TokenVerifier {
   }
 
   private remoteKeys(): ReturnType<Jose['createRemoteJWKSet']> {
-    const { jwkSetUri, timeoutMillis, coolDownMillis } = this.options;
+    const { jwkSetUri, timeoutMillis, coolDownMillis, fetchLimit } = this.options;
     return this.jose.createRemoteJWKSet(new URL(jwkSetUri), {
       timeoutDuration: timeoutMillis,
       cooldownDuration: coolDownMillis,
+      [this.jose.customFetch]: (url: string, init: RequestInit) =>
+        fetchLimit?.tryAcquire() === false
+          ? Promise.reject(new Error(`the keys cannot be read: ${TOO_MANY_FETCHES}`))
+          : fetch(url, init),
     });
   }
 
