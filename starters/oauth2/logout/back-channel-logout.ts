@@ -94,8 +94,9 @@ export class OidcBackChannelLogoutFilter implements Filter {
   }
 }
 
-function problemOf({ events, nonce, sid, sub, iat }: JWTPayload): string | undefined {
+function problemOf({ events, jti, nonce, sid, sub, iat }: JWTPayload): string | undefined {
   if (!(events as Record<string, unknown> | null)?.[EVENT] || nonce !== undefined) return 'is not a logout token';
+  if (typeof jti !== 'string') return 'has a jti that is not a string';
   if (typeof (sid === undefined ? sub : sid) !== 'string') return 'has neither a sid nor a sub';
   return iat! < Date.now() / 1000 - OLDEST_TOKEN_SECONDS ? 'is too old' : undefined;
 }
