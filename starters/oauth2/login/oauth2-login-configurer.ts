@@ -50,6 +50,12 @@ export class OAuth2LoginConfigurer extends AbstractAuthenticationFilterConfigure
     this.#filter.logger = http.logger;
     this.#isOnlyLogin = http.getConfigurers(AbstractAuthenticationFilterConfigurer).length === 1;
     const users = context.containsBean(OAuth2UserService) ? await context.resolveBean(OAuth2UserService) : undefined;
+    if (!users && this.#providers.size > 1) {
+      http.logger.warn(
+        `Users of the OAuth 2 providers ${[...this.#providers.keys()].join(', ')} count as one user if their names are equal. ` +
+          'Declare an OAuth2UserService bean that returns distinct names, such as "github:1001".',
+      );
+    }
     const mapper = context.containsBean(GrantedAuthoritiesMapper)
       ? await context.resolveBean(GrantedAuthoritiesMapper)
       : undefined;

@@ -145,8 +145,12 @@ async function userOf(
       `The user has no usable "${userNameAttribute}"`,
     );
   }
-  // GitHub separates scopes with commas.
-  const scopes = response.scope?.split(/[ ,]/).filter(Boolean) ?? [];
+  // Anyone can claim another user's address. Some providers send the flag as text.
+  if (userNameAttribute === 'email' && [false, 'false'].includes(attributes.email_verified as boolean | string)) {
+    throw new OAuth2AuthenticationException('missing_user_name_attribute', 'The user\'s "email" is not verified');
+  }
+  // GitHub separates scopes with commas. With OpenID a comma is part of a scope, whose text a user may have chosen.
+  const scopes = response.scope?.split(claims ? ' ' : /[ ,]/).filter(Boolean) ?? [];
   return new OAuth2User(String(name), attributes, [
     claims ? 'OIDC_USER' : 'OAUTH2_USER',
     ...scopes.map((scope) => `SCOPE_${scope}`),
