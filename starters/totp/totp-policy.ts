@@ -106,8 +106,8 @@ export class TotpPolicy {
   }
 
   /** An app's own provider may return the name as it was typed, although the user store takes "ADA" for "ada". */
-  private async storedName({ principal, name }: Authentication): Promise<string> {
-    return (typeof principal === 'string' ? (await this.localUser(name))?.username : undefined) ?? name;
+  private async storedName(login: Authentication): Promise<string> {
+    return (providerOf(login) === undefined ? (await this.localUser(login.name))?.username : undefined) ?? login.name;
   }
 
   private inRealm(name: string): string {

@@ -19,7 +19,8 @@ const routes = Router().get('/open/:kind/:name', (req, res, next) => {
 });
 
 routes.get('/open/typed', (req, res, next) => {
-  const login = UsernamePasswordAuthenticationToken.authenticated(req.query.name, undefined, []);
+  const { name, object } = req.query;
+  const login = UsernamePasswordAuthenticationToken.authenticated(object ? { username: name } : name, undefined, []);
   req.login(login).then(() => res.send('in'), next);
 });
 

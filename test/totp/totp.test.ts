@@ -288,6 +288,7 @@ describe('authenticator apps', () => {
       expect((await early.get('/login/totp/setup', HTML)).status).to.equal(403);
       const { recovery } = await enrol(await afterPassword(browser));
       expect((await late.get('/open/typed?name=ADA', HTML)).location).to.equal('/login/totp');
+      expect((await browser().get('/open/typed?name=ADA&object=1', HTML)).location).to.equal('/login/totp');
       await enter(late, recovery[0]);
       expect(await isIn(late)).to.equal(true);
     }));
