@@ -1,6 +1,6 @@
 import type { Request, Response } from 'express';
 import { andThen, type Awaitable } from 'haricot';
-import { httpSessionOf } from 'haricot/session';
+import { httpSessionOf, type HttpSession } from 'haricot/session';
 import { copyDecoded } from '../../core/context/deep-copy.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
@@ -13,7 +13,10 @@ export class SecurityContextHolderFilter implements Filter {
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
     const exchange = exchangeOf(req);
-    httpSessionOf(req).onDiscard = () => exchange.chain?.getSharedObject(LogoutRoutine)?.logOutAtOnce(req, res);
+    // V8 allocates a function that is assigned straight to a property in the old generation, with the request that it holds.
+    const logOut: HttpSession['onDiscard'] = () =>
+      exchange.chain?.getSharedObject(LogoutRoutine)?.logOutAtOnce(req, res);
+    httpSessionOf(req).onDiscard = logOut;
     return andThen(this.repository.load(req), (authentication) => {
       if (!authentication) return chain();
       const isDecoded = this.repository.constructor === HttpSessionSecurityContextRepository;
