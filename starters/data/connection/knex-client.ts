@@ -1,5 +1,4 @@
-import type { Knex } from 'knex';
-import type { DataSource } from '../data-source.js';
+import type { DataSource, Knex } from '../data-source.js';
 
 /** What knex writes on a driver's connection. */
 export interface PooledConnection {

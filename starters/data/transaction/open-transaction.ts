@@ -1,5 +1,5 @@
-import type { Knex } from 'knex';
 import { clientOf, type KnexClient, type TransactionBody } from '../connection/knex-client.js';
+import type { Knex } from '../data-source.js';
 import { currentScope, enterScope } from '../query-scope.js';
 
 /** A transaction, or a savepoint in one, that the async context carries. */
