@@ -1,6 +1,7 @@
 // npm run test:fast -- [--watch] [mocha's options]
 import { spawn } from 'node:child_process';
 import { readdirSync, watch } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import process from 'node:process';
 import { clearTimeout, setTimeout } from 'node:timers';
@@ -10,13 +11,16 @@ import { installIn, root } from './set-up.js';
 /** A test that reaches one of these starts a server, a browser, a compiler or another process. */
 const SLOW_IMPORTS = [
   'node:child_process',
-  'playwright-core',
+  join(root, 'test', 'support', 'chromium.ts'),
   'sqlite3',
   'typescript',
   'eslint',
   'esbuild',
   'haricot/data',
 ];
+/** These take seconds each: property tests, real password hashes, large graphs, source locations and large packages. */
+const SLOW_FILES =
+  /(random-graphs|bean-creator|failures|startup-warnings|spellings|spring-hashes|password-logins|dao-authentication-provider|authorize-http-requests-configurer|orm-rows|serverless|scripted-provider)\.test\.ts$/;
 const WATCHED_FOLDERS = ['src', 'starters', 'cli', 'samples', 'test'];
 
 const options = process.argv.slice(2).filter((arg) => arg !== '--watch');
@@ -26,10 +30,16 @@ function runTests() {
   const all = readdirSync(join(root, 'test'), { recursive: true })
     .filter((file) => file.endsWith('.test.ts'))
     .map((file) => join(root, 'test', file));
-  const fast = all.filter((file) => !findImportPath(file, (module) => SLOW_IMPORTS.includes(module), cache));
+  const fast = all.filter(
+    (file) => !SLOW_FILES.test(file) && !findImportPath(file, (module) => SLOW_IMPORTS.includes(module), cache),
+  );
   console.log(`Running ${fast.length} of ${all.length} test files. \`npm test\` runs the others too.`);
   const mocha = join(root, 'node_modules', 'mocha', 'bin', 'mocha.js');
-  return spawn(process.execPath, [mocha, '--reporter', 'dot', ...fast, ...options], { cwd: root, stdio: 'inherit' });
+  return spawn(
+    process.execPath,
+    [mocha, '--parallel', '--jobs', `${availableParallelism()}`, '--reporter', 'dot', ...fast, ...options],
+    { cwd: root, stdio: 'inherit' },
+  );
 }
 
 await installIn(root);
