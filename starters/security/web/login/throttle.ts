@@ -1,12 +1,9 @@
 import type { Request } from 'express';
 import { HaricotError } from 'haricot';
 import { httpSessionOf, type SessionStore } from 'haricot/session';
-import {
-  AuthenticationException,
-  AuthenticationServiceException,
-} from '../../core/authentication/authentication-exceptions.js';
 import { exchangeOf } from '../chain/exchange.js';
 import { FailureLimit, LoginThrottledError } from '../throttling/failure-limit.js';
+import { attemptWithin } from '../throttling/login-throttle.js';
 import { accountKey, addressKey } from '../throttling/throttling-keys.js';
 
 /** How many requests, or failures, a `Throttle` allows in one window. */
@@ -63,17 +60,11 @@ export class Throttle {
   /** Runs `check` unless too many have failed, and counts its `AuthenticationException`. Parallel guesses gain nothing. */
   async attempt<T>(req: Request, account: string, check: () => Promise<T>): Promise<T> {
     const limits = this.#failureLimitsIn(httpSessionOf(req).store);
-    const keys = this.#keys(req, account);
-    if (!exchangeOf(req).context.dryRun) {
-      return keys.reduceRight(
-        (inner, [kind, key]) =>
-          () =>
-            limits[kind].guard(key, inner, isFailure),
-        check,
-      )();
-    }
-    for (const [kind, key] of keys) await limits[kind].failuresLeft(key);
-    return check();
+    return attemptWithin(
+      req,
+      this.#keys(req, account).map(([kind, key]) => [limits[kind], key]),
+      check,
+    );
   }
 
   /** No account key has a space, so no username can reach the counts of another throttle. */
@@ -93,8 +84,4 @@ export class Throttle {
     this.#failureLimits.set(store, limits);
     return limits;
   }
-}
-
-function isFailure(error: unknown): boolean {
-  return error instanceof AuthenticationException && !(error instanceof AuthenticationServiceException);
 }

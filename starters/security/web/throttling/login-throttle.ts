@@ -20,12 +20,30 @@ export class LoginThrottle {
     const keys = { account: accountKey(name), address: addressKey(req.ip) };
     // Logins without a name, as by a code, would all share one account.
     const limits = this.limits.filter(({ kind }) => kind !== 'account' || name !== '');
-    if (exchangeOf(req).context.dryRun) {
-      for (const limit of limits) await limit.failuresLeft(keys[limit.kind]);
-      return check();
-    }
-    return limits.reduceRight((inner, limit) => () => limit.guard(keys[limit.kind], inner, isFailure), check)();
+    return attemptWithin(
+      req,
+      limits.map((limit) => [limit, keys[limit.kind]]),
+      check,
+    );
   }
+}
+
+/** Runs `check` within each limit, under its key and in this order. A dry run is checked, and not counted. */
+export async function attemptWithin<T>(
+  req: Request,
+  limits: readonly (readonly [FailureLimit, string])[],
+  check: () => Promise<T>,
+): Promise<T> {
+  if (exchangeOf(req).context.dryRun) {
+    for (const [limit, key] of limits) await limit.failuresLeft(key);
+    return check();
+  }
+  return limits.reduceRight(
+    (inner, [limit, key]) =>
+      () =>
+        limit.guard(key, inner, isFailure),
+    check,
+  )();
 }
 
 /** An outage or an overload says nothing of the credentials. */
