@@ -1,1 +1,1 @@
-export {};
+export { MailSender, type Mail } from './mail-sender.js';
