@@ -320,6 +320,9 @@ export { AbstractAuthenticationFilterConfigurer } from './config/http/abstract-a
 export { userDetailsServiceOf } from './config/http/chain-users.js';
 export { type CookieOptions, readCookie, writeCookie } from './web/http/cookies.js';
 export { baseUrlOf, sendRedirect, withinApp } from './web/http/responses.js';
+export { credentialStoresOf, type UserCredentialStore } from './core/users/user-credential-store.js';
+export { type FreshLoginOptions, FreshLoginPolicy, requireFreshLogin } from './web/login/fresh-login.js';
+export { isLocalUser } from './web/login/local-users.js';
 export { authenticateRequest } from './web/login/check-credentials.js';
 export {
   FactorRequiredException,

@@ -1,5 +1,6 @@
-import { ApplicationEventPublisher } from 'haricot';
+import { ApplicationEventPublisher, type BeanType } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
+import { AccessPrecondition } from '../../core/authorization/access-rules.js';
 import { RoleHierarchy } from '../../core/authorization/role-hierarchy.js';
 import {
   HttpSessionSecurityContextRepository,
@@ -7,6 +8,7 @@ import {
   SecurityContextRepository,
 } from '../../web/context/security-context-repository.js';
 import { ResponseWatch } from '../../web/http/response-watch.js';
+import { FreshLoginPolicy } from '../../web/login/fresh-login.js';
 import { LoginRoutine } from '../../web/login/login-routine.js';
 import type { LoginStep } from '../../web/login/login-step.js';
 import { leaveSession } from '../../web/login/session-handover.js';
@@ -61,6 +63,8 @@ export async function shareChainParts(http: HttpSecurity, steps: readonly LoginS
     http.addFilter(new ConcurrentSessionFilter());
   }
 
-  const hierarchy = await http.sharedObjectOrBean(RoleHierarchy);
-  if (hierarchy) http.setSharedObject(RoleHierarchy, hierarchy);
+  for (const type of [RoleHierarchy, AccessPrecondition, FreshLoginPolicy] as BeanType[]) {
+    const object = await http.sharedObjectOrBean(type);
+    if (object) http.setSharedObject(type, object);
+  }
 }

@@ -13,10 +13,12 @@ import {
   AuthenticationManager,
   type AuthenticationProvider,
 } from '../../core/authentication/authentication-manager.js';
+import { registerCredentialStore, type UserCredentialStore } from '../../core/users/user-credential-store.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import { declaredAt } from '../../web/chain/declared-at.js';
 import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
+import { MarkedUsers, markLocalUsers } from '../../web/login/local-users.js';
 import type { LoginStep } from '../../web/login/login-step.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
@@ -262,6 +264,28 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     }
     if (first) this.#loginSteps.unshift(step);
     else this.#loginSteps.push(step);
+    return this;
+  }
+
+  /** Notes on each login whether its user is one of these, for `isLocalUser` and `requireFreshLogin`. The first call counts. */
+  localUsers(users: UserDetailsService): this {
+    if (this.getSharedObject(MarkedUsers)) return this;
+    return this.setSharedObject(MarkedUsers, users).addLoginStep(markLocalUsers(users), { first: true });
+  }
+
+  /**
+   * Registers what a login keeps under usernames, for `credentialStoresOf`.
+   *
+   * @param key stores with the same key, such as the repository that several chains share, are listed once
+   */
+  addCredentialStore(store: UserCredentialStore, key: unknown = store): this {
+    this.assertNotBuilt('a credential store');
+    if (!store?.title || typeof store.deleteUser !== 'function' || typeof store.renameUser !== 'function') {
+      throw new HaricotError('INVALID_HANDLER', 'addCredentialStore expected a UserCredentialStore', {
+        action: 'Pass an object with a title, deleteUser(username) and renameUser(from, to).',
+      });
+    }
+    registerCredentialStore(this.context, store, key);
     return this;
   }
 

@@ -119,6 +119,8 @@ export abstract class Authentication {
 export interface Authentication {
   /** Whether the login lasts for one request only, and is never stored in a session. False unless overridden. */
   transient: boolean;
+  /** The login of the admin who is acting as this user, if this is an impersonation. */
+  readonly impersonator?: Authentication | undefined;
 }
 defineTransient(Authentication, false);
 

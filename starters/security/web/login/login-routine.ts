@@ -20,6 +20,7 @@ import { AbstractRememberMeServices } from '../remember-me/abstract-remember-me-
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 import type { SessionPolicy } from '../session/session-policy.js';
 import { FactorRequiredException, keepPendingLogin, type LoginStep } from './login-step.js';
+import { noteLoginTime } from './login-time.js';
 import { refuseOtherUsersToken, RepeatableLogin } from './repeatable-login.js';
 import { noteLoginStart, revocationGuard, sequenceAtLoginStart } from './revocation-guard.js';
 import { handOverSession, leaveSession } from './session-handover.js';
@@ -181,7 +182,7 @@ export class LoginRoutine {
     // A remember-me cookie proves too little to take a session over.
     const isRepeatable = interactive && !this.parts.sessions.stateless && mayGetCookie(req, authentication);
     const repeatable = isRepeatable ? new RepeatableLogin(req, authentication.name, 'complete') : undefined;
-    const changedHands = await this.#enterSession(req, res, authentication, repository, repeatable);
+    const changedHands = await this.#enterSession(req, res, authentication, repository, repeatable, interactive);
     try {
       // The built-in services decide by the cookie itself.
       if (changedHands && !(rememberMe instanceof AbstractRememberMeServices)) await rememberMe?.loginFail(req, res);
@@ -204,6 +205,7 @@ export class LoginRoutine {
     authentication: Authentication,
     repository: SecurityContextRepository,
     repeatable: RepeatableLogin | undefined,
+    interactive: boolean,
   ): Promise<boolean> {
     const { sessions } = this.parts;
     const { context, csrfToken } = exchangeOf(req);
@@ -222,6 +224,7 @@ export class LoginRoutine {
       else if (oldToken !== undefined) csrfToken?.discard();
       await repository.save(req, res, authentication);
       hasLogin = true;
+      if (!sessions.stateless) noteLoginTime(req, authentication, interactive);
       await repeatable?.note();
       // A store that fails must do so before the user counts as logged in.
       if (!sessions.stateless) await session.save();
