@@ -28,8 +28,12 @@ export const recordFactors: LoginStep = async (login, { req, previous, checked, 
   return withFactorTimes(login, times);
 };
 
-/** A provider chooses its users' names, so its "ada" is neither the app's nor another provider's. */
+/**
+ * A provider chooses its users' names, so its "ada" is neither the app's nor another provider's. An impersonation has
+ * the target's name, but what it has proved is the admin's.
+ */
 function isSameUser(earlier: Authentication | undefined, login: Authentication): boolean {
   const providerOf = (each: Authentication): unknown => Reflect.get(each, 'authorizedClientRegistrationId');
+  if (earlier?.impersonator || login.impersonator) return false;
   return earlier?.name === login.name && login.name !== '' && providerOf(earlier) === providerOf(login);
 }

@@ -6,6 +6,7 @@ import {
   checkAccountStatus,
   type Filter,
   type FilterChain,
+  findUser,
   getParameter,
   type RequestMatcher,
   SecurityContextHolder,
@@ -14,7 +15,6 @@ import {
   type Throttle,
   type UserDetailsService,
 } from 'haricot/security';
-import { findUser } from './one-time-token-authentication-provider.js';
 import type { GenerateOneTimeTokenRequest, OneTimeToken, OneTimeTokenService } from './one-time-token-service.js';
 
 /** Delivers a token to its user, as by mail. It runs after the response, and only for an account that may log in. */

@@ -5,12 +5,12 @@ import {
   type AuthenticationType,
   BadCredentialsException,
   checkAccountStatus,
+  findUser,
   InternalAuthenticationServiceException,
   SecurityContextHolder,
   type SelfDescription,
   type UserDetails,
   type UserDetailsService,
-  UsernameNotFoundException,
 } from 'haricot/security';
 import type { OneTimeTokenService } from './one-time-token-service.js';
 
@@ -56,15 +56,6 @@ export class OneTimeTokenAuthenticationProvider extends AuthenticationProvider {
     const { dryRun } = SecurityContextHolder.context;
     const token = await (dryRun ? this.tokens.peek?.(tokenValue) : this.tokens.consume(tokenValue));
     return token ? findUser(this.users(), token.username) : undefined;
-  }
-}
-
-export async function findUser(users: UserDetailsService, username: string): Promise<UserDetails | undefined> {
-  try {
-    return (await users.loadUserByUsername(username)) ?? undefined;
-  } catch (error) {
-    if (error instanceof UsernameNotFoundException) return undefined;
-    throw error;
   }
 }
 

@@ -6,6 +6,7 @@ import {
   requestMatcher,
   Throttle,
   type ThrottleLimits,
+  type UserCredentialStore,
   type UserDetailsService,
   userDetailsServiceOf,
 } from 'haricot/security';
@@ -106,6 +107,7 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
     requireStarter(http);
     this.#tokens ??= await http.context.resolveBean(OneTimeTokenService);
     http.authenticationProvider(new OneTimeTokenAuthenticationProvider(this.#tokens, () => this.#users!));
+    http.addCredentialStore(openTokens(this.#tokens), this.#tokens);
     http.addLoginPageSection(requestTokenSection(this.#generatingUrl));
     enableFactors(http, { factor: 'FACTOR_OTT', page: this.getLoginPage() });
     await super.init(http);
@@ -156,6 +158,20 @@ declare module 'haricot/security' {
   }
 }
 HttpSecurity.register('oneTimeTokenLogin', OneTimeTokenLoginConfigurer);
+
+/** An open link was sent to whoever had the name at the time, so it never moves to another. */
+function openTokens(tokens: OneTimeTokenService): UserCredentialStore {
+  // Any service can do this: a new token revokes the earlier ones, and nobody learns the new one.
+  const revoke = async (username: string): Promise<void> => {
+    await tokens.consume((await tokens.generate({ username })).tokenValue);
+  };
+  return {
+    title: 'Sign-in links',
+    deleteUser: revoke,
+    renameUser: (from, to) => revoke(from).then(() => revoke(to)),
+    revokeAfterReset: revoke,
+  };
+}
 
 /** Without the starter's session types, the first login would fail once sessions are shared. */
 function requireStarter(http: HttpSecurity): void {

@@ -87,7 +87,7 @@ export { UserCache } from './core/users/user-details-service.js';
 export type { UserDetails } from './core/users/user-details.js';
 export { UserDetailsManager } from './core/users/user-details-service.js';
 export { UserDetailsPasswordService } from './core/users/user-details-service.js';
-export { UserDetailsService } from './core/users/user-details-service.js';
+export { findUser, UserDetailsService } from './core/users/user-details-service.js';
 export { GroupManager } from './jdbc/jdbc-group-manager.js';
 export { JdbcDaoImpl } from './jdbc/jdbc-dao-impl.js';
 export { JdbcTokenRepositoryImpl } from './jdbc/jdbc-token-repository-impl.js';

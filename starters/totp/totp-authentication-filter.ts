@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
 import {
   AbstractAuthenticationProcessingFilter,
+  AccessDeniedException,
   Authentication,
   AuthenticationProvider,
   type AuthenticationType,
@@ -92,6 +93,7 @@ export class TotpAuthenticationFilter extends AbstractAuthenticationProcessingFi
   /** Whose code is asked for. If there is nobody, it redirects. */
   private async subjectOf(req: Request, res: Response): Promise<{ login: Authentication; account: string } | void> {
     const login = (await pendingLogin(req)) ?? req.authentication;
+    if (login?.impersonator) throw new AccessDeniedException('No code can be entered during an impersonation.');
     if (!login || !this.policy.owns(login)) return sendRedirect(req, res, this.loginPage);
     const account = await this.policy.enrolledAccountOf(login);
     return account === undefined ? sendRedirect(req, res, SETUP_URL) : { login, account };

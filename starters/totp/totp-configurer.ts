@@ -3,7 +3,6 @@ import { type Awaitable, HaricotError } from 'haricot';
 import { enableFactors } from 'haricot/mfa';
 import {
   AbstractHttpConfigurer,
-  AccessPrecondition,
   type Authentication,
   AuthenticationEventPublisher,
   type AuthenticationFailureHandler,
@@ -11,11 +10,12 @@ import {
   type AuthenticationSuccessHandler,
   AuthorizationFilter,
   FormLoginConfigurer,
+  FreshLoginPolicy,
   type HttpSecurity,
   ProviderManager,
   redirectOnFailure,
   RequestCache,
-  RoleHierarchy,
+  SecurityContextHolderFilter,
   Throttle,
   type ThrottleLimits,
   UserDetailsService,
@@ -27,6 +27,7 @@ import { TotpEnrolmentFilter } from './totp-enrolment-filter.js';
 import { CODE_URL } from './totp-pages.js';
 import { FACTOR_TOTP, TotpPolicies, TotpPolicy, type TotpRules } from './totp-policy.js';
 import { TotpProperties } from './totp-properties.js';
+import { markAsUnchecked, UncheckedLoginFilter } from './unchecked-logins.js';
 
 /** The options of `http.totp()`. */
 export class TotpConfigurer extends AbstractHttpConfigurer {
@@ -91,7 +92,8 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
 
   /** Lets this chain's logins in without a code, although another chain has `totp()`: for a chain with other users. */
   override disable(): HttpSecurity {
-    this.builder.getConfigurer(TotpGuard)?.disable();
+    const guard = this.builder.getConfigurer(TotpGuard);
+    if (guard) guard.asksForNoCode = true;
     return super.disable();
   }
 
@@ -111,6 +113,7 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
       exempt: this.#exempt,
     }));
     (await context.resolveBean(TotpPolicies)).add(policy);
+    http.addCredentialStore(policy.credentialStore(), JSON.stringify([FACTOR_TOTP, this.#realm]));
     enableFactors(http, { factor: FACTOR_TOTP, page: CODE_URL });
     http.addLoginStep((login) => policy.claim(login));
     http.addLoginStep((login, step) => policy.review(login, step));
@@ -137,8 +140,7 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
       requestCache,
       issuer: this.#issuer,
       logger: http.logger,
-      precondition: await http.sharedObjectOrBean(AccessPrecondition),
-      roleHierarchy: http.getSharedObject(RoleHierarchy),
+      maxAgeSeconds: http.getSharedObject(FreshLoginPolicy)?.maxAgeSeconds ?? Infinity,
     });
     // Both act for a user who is logged in, so they follow the filters that end an expired session.
     http.addFilterBefore(await this.postProcess(filter), AuthorizationFilter);
@@ -148,6 +150,9 @@ export class TotpConfigurer extends AbstractHttpConfigurer {
 
 /** Is applied to every chain. One without `totp()` would otherwise be a way around those that have it. */
 export class TotpGuard extends AbstractHttpConfigurer {
+  /** Whether this chain's logins need no code. They then count on no other chain where they would need one. */
+  asksForNoCode = false;
+
   constructor(
     private readonly policies: TotpPolicies,
     private readonly properties: TotpProperties,
@@ -156,11 +161,18 @@ export class TotpGuard extends AbstractHttpConfigurer {
   }
 
   override init(http: HttpSecurity): void {
-    if (this.properties.enabled && http.getConfigurer(FormLoginConfigurer)) http.totp();
-    if (http.getConfigurer(TotpConfigurer)) return;
-    enableFactors(http);
-    http.addLoginStep((login, step) => this.policies.claim(login, step));
-    http.addLoginStep((login, step) => this.policies.review(login, step));
+    if (this.properties.enabled && !this.asksForNoCode && http.getConfigurer(FormLoginConfigurer)) http.totp();
+    if (http.getConfigurer(TotpConfigurer)) this.asksForNoCode = false;
+    else if (this.asksForNoCode) http.addLoginStep(markAsUnchecked);
+    else {
+      enableFactors(http);
+      http.addLoginStep((login, step) => this.policies.claim(login, step));
+      http.addLoginStep((login, step) => this.policies.review(login, step));
+    }
+  }
+
+  override configure(http: HttpSecurity): void {
+    if (!this.asksForNoCode) http.addFilterAfter(new UncheckedLoginFilter(this.policies), SecurityContextHolderFilter);
   }
 }
 

@@ -1,8 +1,6 @@
 import type { Request, Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
 import {
-  AccessDeniedException,
-  type AccessPrecondition,
   type Authentication,
   AuthenticationException,
   AuthenticationServiceException,
@@ -10,13 +8,10 @@ import {
   type Filter,
   type FilterChain,
   getParameter,
-  InsufficientAuthenticationException,
   pendingLogin,
-  RememberMeAuthenticationToken,
   type RequestCache,
-  type RequestAuthorizationContext,
-  type RoleHierarchy,
   requestMatcher,
+  requireFreshLogin,
   SecurityContextHolder,
   type SelfDescription,
   sendPage,
@@ -36,14 +31,12 @@ export interface EnrolmentParts {
   readonly issuer: string | undefined;
   readonly requestCache: RequestCache;
   readonly logger: Logger;
-  readonly precondition: AccessPrecondition | undefined;
-  readonly roleHierarchy: RoleHierarchy | undefined;
+  readonly maxAgeSeconds: number;
 }
 
 interface Subject {
   readonly login: Authentication;
   readonly account: string;
-  readonly isPending: boolean;
 }
 
 /** Serves the page on which users set up, replace and remove their authenticator app. */
@@ -66,31 +59,19 @@ export class TotpEnrolmentFilter implements Filter {
   }
 
   private async serve(req: Request, res: Response, handle: TotpEnrolmentFilter['confirm']): Promise<void> {
-    const { policy, logger } = this.parts;
+    const { policy, logger, maxAgeSeconds } = this.parts;
     const pending = await pendingLogin(req);
-    const login = pending ?? req.authentication;
-    if (!login || login instanceof RememberMeAuthenticationToken) throw new InsufficientAuthenticationException();
     if (pending && (await policy.enrolledAccountOf(pending)) !== undefined) return sendRedirect(req, res, CODE_URL);
+    const login = await requireFreshLogin(req, { pending, maxAgeSeconds, returnTo: SETUP_URL, excuse: withTotpFactor });
     if (!(await policy.mayEnrol(login))) return sendPage(res.status(403), cannotEnrolPage());
-    await this.demandOtherFactors(req, login);
     try {
-      await handle(req, res, { login, account: policy.accountOf(login), isPending: pending !== undefined });
+      await handle(req, res, { login, account: policy.accountOf(login) });
     } catch (error) {
       if (!(error instanceof AuthenticationException)) throw error;
       const isBroken = error instanceof AuthenticationServiceException;
       if (isBroken) logger.error('An authenticator app could not be changed', error);
       sendRedirect(req, res, `${SETUP_URL}?${isBroken ? 'unavailable' : 'error'}`);
     }
-  }
-
-  /** These pages come before the access rules, and half a login must not choose the account's next factor. */
-  private async demandOtherFactors(req: Request, login: Authentication): Promise<void> {
-    const { precondition, roleHierarchy } = this.parts;
-    if (!precondition) return;
-    const authorities = roleHierarchy?.getReachableGrantedAuthorities(login.authorities) ?? login.authorities;
-    const context: RequestAuthorizationContext = { req, authorities, variables: {} };
-    if ((await precondition(withTotpFactor(login), context)) === true) return;
-    throw context.denial ?? new AccessDeniedException();
   }
 
   private async showPage(req: Request, res: Response, { login, account }: Subject): Promise<void> {
@@ -111,7 +92,7 @@ export class TotpEnrolmentFilter implements Filter {
     );
   }
 
-  private async confirm(req: Request, res: Response, { login, account, isPending }: Subject): Promise<void> {
+  private async confirm(req: Request, res: Response, { login, account }: Subject): Promise<void> {
     const { policy, throttle, requestCache } = this.parts;
     const { authenticators } = policy;
     await policy.checkStatus(login);
@@ -128,7 +109,7 @@ export class TotpEnrolmentFilter implements Filter {
 
     const savedRequest = requestCache.getRequest(req);
     requestCache.removeRequest(req, res);
-    if (isPending || !login.transient) await this.logIn(req, login);
+    await this.logIn(req, login);
     res.setHeader('Cache-Control', 'no-store');
     sendPage(res, recoveryCodesPage(req, recoveryCodes, savedRequest));
   }

@@ -6,10 +6,11 @@ import {
   type Authentication,
   checkAccountStatus,
   FactorRequiredException,
+  findUser,
   type LoginStepContext,
+  type UserCredentialStore,
   type UserDetails,
   type UserDetailsService,
-  UsernameNotFoundException,
   UsernamePasswordAuthenticationToken,
 } from 'haricot/security';
 import type { Authenticators } from './authenticators.js';
@@ -99,6 +100,17 @@ export class TotpPolicy {
     return !local || hasFieldsOf(login.principal, local);
   }
 
+  /** The enrolments of this realm's local users. */
+  credentialStore(): UserCredentialStore {
+    const { authenticators } = this;
+    return {
+      title: 'Authenticator app',
+      page: SETUP_URL,
+      deleteUser: (username) => authenticators.repository.delete(this.inRealm(username)),
+      renameUser: (from, to) => authenticators.move(this.inRealm(from), this.inRealm(to)),
+    };
+  }
+
   /** The account may have been disabled while its login waited. */
   async checkStatus(login: Authentication): Promise<void> {
     const local = providerOf(login) === undefined && (await this.localUser(login.name));
@@ -115,12 +127,7 @@ export class TotpPolicy {
   }
 
   private async localUser(name: string): Promise<UserDetails | undefined> {
-    try {
-      return (await this.rules.users?.loadUserByUsername(name)) ?? undefined;
-    } catch (error) {
-      if (error instanceof UsernameNotFoundException) return undefined;
-      throw error;
-    }
+    return this.rules.users && findUser(this.rules.users, name);
   }
 }
 
@@ -161,6 +168,15 @@ export class TotpPolicies {
   async claim(login: Authentication, { req }: LoginStepContext): Promise<Authentication | void> {
     if (this.policies.every((policy) => policy.owns(login))) return;
     for (const policy of this.policies) if (await policy.pageFor(login, req)) return policy.claim(login);
+  }
+
+  /** Whether a login that was asked for no code would have needed one. */
+  async wantsCode(login: Authentication, req: Request): Promise<boolean> {
+    for (const policy of this.policies) {
+      const isProved = Reflect.get(login, 'totpAccount') === policy.accountOf(login);
+      if (!isProved && (await policy.pageFor(login, req))) return true;
+    }
+    return false;
   }
 
   async review(login: Authentication, step: LoginStepContext): Promise<Authentication> {

@@ -11,7 +11,7 @@ export {
   PublicKeyCredentialUserEntityRepository,
   UserCredentialRepository,
 } from './repositories.js';
-export { WebAuthnAuthentication } from './webauthn-authentication.js';
+export { WebAuthnAuthentication } from './webauthn-authentication-provider.js';
 export { WebAuthnStarter } from './webauthn-auto-configuration.js';
 export { WebAuthnConfigurer };
 

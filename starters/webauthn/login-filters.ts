@@ -5,14 +5,16 @@ import {
   type Authentication,
   type Filter,
   type FilterChain,
+  isLocalUser,
+  RememberMeAuthenticationToken,
   requestMatcher,
   SecurityContextHolder,
   type SelfDescription,
+  type Throttle,
 } from 'haricot/security';
 import type { Challenges } from './challenges.js';
 import { readJson, toCredential } from './client-messages.js';
 import { WebAuthnAuthenticationRequestToken, type WebAuthnParts } from './webauthn-authentication-provider.js';
-import { isLocalAccount } from './webauthn-authentication.js';
 
 export const REQUEST_OPTIONS_URL = '/webauthn/authenticate/options';
 const PURPOSE = 'login';
@@ -21,7 +23,10 @@ const PURPOSE = 'login';
 export class PublicKeyCredentialRequestOptionsFilter implements Filter {
   private readonly matcher = requestMatcher('POST', REQUEST_OPTIONS_URL);
 
-  constructor(private readonly parts: WebAuthnParts) {}
+  constructor(
+    private readonly parts: WebAuthnParts,
+    private readonly throttle: Throttle,
+  ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<void> {
     return this.matcher.matches(req) ? this.sendOptions(req, res) : chain();
@@ -32,9 +37,17 @@ export class PublicKeyCredentialRequestOptionsFilter implements Filter {
   }
 
   private async sendOptions(req: Request, res: Response): Promise<void> {
-    const { relyingParty, challenges, owners, credentials } = this.parts;
+    const { relyingParty, challenges, owners, credentials, users } = this.parts;
+    // Anyone may ask, and each challenge takes room in the session store.
+    await this.throttle.count(req);
     const login = SecurityContextHolder.context.authentication;
-    const owner = login && isLocalAccount(login) ? await owners.findByUsername(login.name) : undefined;
+    const isOwner =
+      login &&
+      !login.transient &&
+      !login.impersonator &&
+      !(login instanceof RememberMeAuthenticationToken) &&
+      (await isLocalUser(req, users));
+    const owner = isOwner ? await owners.findByUsername(login.name) : undefined;
     const owned = owner ? await credentials.findByUserId(owner.id) : [];
     res.json(relyingParty.requestOptions(await challenges.issue(req, PURPOSE), owned));
   }

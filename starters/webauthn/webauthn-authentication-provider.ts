@@ -6,11 +6,11 @@ import {
   type AuthenticationType,
   BadCredentialsException,
   checkAccountStatus,
+  findUser,
   InternalAuthenticationServiceException,
   SecurityContextHolder,
   type SelfDescription,
   type UserDetailsService,
-  UsernameNotFoundException,
 } from 'haricot/security';
 import type { Challenges } from './challenges.js';
 import type { ClientCredential } from './client-messages.js';
@@ -20,7 +20,6 @@ import {
   type PublicKeyCredentialUserEntityRepository,
   type UserCredentialRepository,
 } from './repositories.js';
-import { WebAuthnAuthentication } from './webauthn-authentication.js';
 
 /** What the provider and the filters of one chain work with. */
 export interface WebAuthnParts {
@@ -30,6 +29,13 @@ export interface WebAuthnParts {
   readonly credentials: UserCredentialRepository;
   readonly users: UserDetailsService;
   readonly logger: Logger;
+}
+
+/** A login by a passkey. Its principal is the `UserDetails`. */
+export class WebAuthnAuthentication extends Authentication {
+  get factor(): string {
+    return 'FACTOR_WEBAUTHN';
+  }
 }
 
 /** Its credentials are a `ClientCredential` whose challenge was open, or nothing. */
@@ -48,12 +54,11 @@ export class WebAuthnAuthenticationProvider extends AuthenticationProvider {
   async authenticate(token: Authentication): Promise<Authentication> {
     try {
       const name = await this.ownerOf(token.credentials as ClientCredential | undefined);
-      const user = await this.parts.users.loadUserByUsername(name);
+      const user = await findUser(this.parts.users, name);
       if (!user) throw new BadCredentialsException();
       checkAccountStatus(user);
       return new WebAuthnAuthentication({ principal: user, authorities: user.authorities, authenticated: true });
     } catch (cause) {
-      if (cause instanceof UsernameNotFoundException) throw new BadCredentialsException();
       if (cause instanceof AuthenticationException) throw cause;
       throw new InternalAuthenticationServiceException('A passkey could not be checked', { cause });
     }

@@ -3,7 +3,7 @@ import { SecurityStarter } from 'haricot/security';
 import { SessionTypes } from 'haricot/session';
 import { MapPublicKeyCredentialUserEntityRepository, MapUserCredentialRepository } from './map-repositories.js';
 import { PublicKeyCredentialUserEntityRepository, UserCredentialRepository } from './repositories.js';
-import { WebAuthnAuthentication } from './webauthn-authentication.js';
+import { WebAuthnAuthentication } from './webauthn-authentication-provider.js';
 
 /** Keeps passkeys in memory unless the app has repositories, and lets a shared session store hold their logins. */
 @AutoConfiguration({ name: 'WebAuthnAutoConfiguration' })

@@ -8,17 +8,18 @@ import {
   type AuthenticationSuccessHandler,
   AuthorizationFilter,
   ExceptionHandlingConfigurer,
+  FreshLoginPolicy,
   type HttpSecurity,
   httpStatusEntryPoint,
   RequestCache,
   requestMatcher,
-  RoleHierarchy,
+  Throttle,
   UserDetailsService,
   withinApp,
 } from 'haricot/security';
 import { OneTimeValues, SessionStore } from 'haricot/session';
 import { sendError } from 'haricot/web';
-import { Challenges } from './challenges.js';
+import { CHALLENGE_MILLIS, Challenges } from './challenges.js';
 import {
   PublicKeyCredentialRequestOptionsFilter,
   REQUEST_OPTIONS_URL,
@@ -26,10 +27,10 @@ import {
 } from './login-filters.js';
 import { MapPublicKeyCredentialUserEntityRepository, MapUserCredentialRepository } from './map-repositories.js';
 import { loginSection, REGISTER_URL } from './pages.js';
+import { PasskeyStore } from './passkey-store.js';
 import { RelyingParty, type RelyingPartySettings } from './relying-party.js';
 import { PublicKeyCredentialUserEntityRepository, UserCredentialRepository } from './repositories.js';
 import { WebAuthnAuthenticationProvider, type WebAuthnParts } from './webauthn-authentication-provider.js';
-import { markLocalAccounts } from './webauthn-authentication.js';
 import { WebAuthnRegistrationFilter } from './webauthn-registration-filter.js';
 
 const LOGIN_URL = '/login/webauthn';
@@ -46,6 +47,7 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
   #hasRegistrationPage = true;
   #users: UserDetailsService | undefined;
   #requestCache: RequestCache | undefined;
+  #throttle = challengeThrottle(1000);
   #parts!: WebAuthnParts;
 
   constructor() {
@@ -85,6 +87,12 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
     return this;
   }
 
+  /** How many login challenges one address may ask for in five minutes; by default 1,000. */
+  challengesPerAddress(limit: number): this {
+    this.#throttle = challengeThrottle(limit);
+    return this;
+  }
+
   /** Leaves `GET /webauthn/register` to your routes. */
   disableDefaultRegistrationPage(disable = true): this {
     this.#hasRegistrationPage = !disable;
@@ -107,10 +115,13 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
 
   override async init(http: HttpSecurity): Promise<void> {
     const parts = (this.#parts = await this.#resolveParts(http));
+    const page = this.#hasRegistrationPage ? REGISTER_URL : undefined;
+    const precondition = await http.sharedObjectOrBean(AccessPrecondition);
     this.#filter.challenges = parts.challenges;
     http
       .authenticationProvider(new WebAuthnAuthenticationProvider(parts))
-      .addLoginStep(markLocalAccounts(parts.users), { first: true })
+      .localUsers(parts.users)
+      .addCredentialStore(new PasskeyStore(parts, page, precondition), parts.owners)
       .addLoginPageSection(loginSection(REQUEST_OPTIONS_URL, this.getLoginProcessingUrl()));
     enableFactors(http, { factor: 'FACTOR_WEBAUTHN', page: this.getLoginPage() });
     await super.init(http);
@@ -126,11 +137,10 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
     await super.configure(http);
     const registration = new WebAuthnRegistrationFilter(this.#parts, {
       hasPage: this.#hasRegistrationPage,
-      precondition: await http.sharedObjectOrBean(AccessPrecondition),
-      roleHierarchy: await http.sharedObjectOrBean(RoleHierarchy),
+      maxAgeSeconds: http.getSharedObject(FreshLoginPolicy)?.maxAgeSeconds ?? Infinity,
     });
     http
-      .addFilterBefore(new PublicKeyCredentialRequestOptionsFilter(this.#parts), AuthorizationFilter)
+      .addFilterBefore(new PublicKeyCredentialRequestOptionsFilter(this.#parts, this.#throttle), AuthorizationFilter)
       .addFilterAfter(registration, AuthorizationFilter);
   }
 
@@ -161,4 +171,12 @@ export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<A
     const challenges = new Challenges(await context.resolveBean(OneTimeValues));
     return { relyingParty, challenges, owners, credentials, users, logger };
   }
+}
+
+function challengeThrottle(perAddress: number): Throttle {
+  return new Throttle('passkey challenges', {
+    perAddress,
+    perAccount: perAddress,
+    windowSeconds: CHALLENGE_MILLIS / 1000,
+  });
 }

@@ -4,16 +4,14 @@ import type { Awaitable } from 'haricot';
 import { withFactors } from 'haricot/mfa';
 import {
   AccessDeniedException,
-  type AccessPrecondition,
-  type Authentication,
   checkAccountStatus,
   type Filter,
   type FilterChain,
+  findUser,
   InsufficientAuthenticationException,
-  type RequestAuthorizationContext,
   type RequestMatcher,
   requestMatcher,
-  type RoleHierarchy,
+  requireFreshLogin,
   SecurityContextHolder,
   type SelfDescription,
   sendPage,
@@ -25,7 +23,6 @@ import { fieldsOf, isCredentialId, readJson, toCredential } from './client-messa
 import { REGISTER_URL, registrationPage } from './pages.js';
 import type { CredentialRecord, PublicKeyCredentialUserEntity } from './repositories.js';
 import type { WebAuthnParts } from './webauthn-authentication-provider.js';
-import { isLocalAccount } from './webauthn-authentication.js';
 
 const MAX_PASSKEYS = 50;
 const LABEL = /^\P{Cc}{1,100}$/u;
@@ -34,8 +31,7 @@ type Handler = (req: Request, res: Response, username: string) => Promise<void>;
 
 interface RegistrationOptions {
   readonly hasPage: boolean;
-  readonly precondition: AccessPrecondition | undefined;
-  readonly roleHierarchy: RoleHierarchy | undefined;
+  readonly maxAgeSeconds: number;
 }
 
 /** Lets a user list, register and delete their passkeys. It follows the chain's access rules, which can demand more. */
@@ -67,28 +63,19 @@ export class WebAuthnRegistrationFilter implements Filter {
   }
 
   private async accountName(req: Request): Promise<string> {
-    const login = SecurityContextHolder.context.authentication;
-    const isLocal = isLocalAccount(login);
-    if (isLocal === false) throw new AccessDeniedException('Only the accounts of this site can have passkeys.');
-    const user = login && isLocal && (await this.parts.users.loadUserByUsername(login.name));
+    const { users } = this.parts;
+    const { name } = await requireFreshLogin(req, {
+      users,
+      maxAgeSeconds: this.options.maxAgeSeconds,
+      returnTo: this.options.hasPage ? REGISTER_URL : undefined,
+      // A user without a passkey cannot prove one.
+      excuse: async (login) =>
+        (await this.passkeysOf(login.name)).length > 0 ? login : withFactors(login, 'FACTOR_WEBAUTHN'),
+    });
+    const user = await findUser(users, name);
     if (!user) throw new InsufficientAuthenticationException('Log in to manage your passkeys.');
     checkAccountStatus(user);
-    await this.checkPrecondition(req, login, user.username);
     return user.username;
-  }
-
-  /**
-   * Demands the app's required factors even under `permitAll`, or one stolen factor could register the other.
-   * A user without a passkey cannot prove one, and so is excused that factor.
-   */
-  private async checkPrecondition(req: Request, login: Authentication, username: string): Promise<void> {
-    const { precondition, roleHierarchy } = this.options;
-    if (!precondition) return;
-    const hasPasskey = (await this.passkeysOf(username)).length > 0;
-    const caller = hasPasskey ? login : withFactors(login, 'FACTOR_WEBAUTHN');
-    const authorities = roleHierarchy?.getReachableGrantedAuthorities(login.authorities) ?? login.authorities;
-    const context: RequestAuthorizationContext = { req, authorities, variables: {} };
-    if ((await precondition(caller, context)) !== true) throw context.denial ?? new AccessDeniedException();
   }
 
   private async showPage(req: Request, res: Response, username: string): Promise<void> {

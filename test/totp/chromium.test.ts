@@ -42,7 +42,6 @@ describe('authenticator apps in Chromium', function () {
         await page.getByRole('button', { name: 'Verify' }).click();
         await expectToBeIn();
       }
-      // The policy also blocks the layout's empty icon, which does no harm.
-      expect(errors.filter((error) => !error.includes("'data:,'"))).to.eql([]);
+      expect(errors).to.eql([]);
     }));
 });

@@ -105,6 +105,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
       services.logger = http.logger;
       warnOfUncalledHooks(http.logger, services, REMEMBER_ME_HOOKS);
     }
+    if (services instanceof PersistentTokenBasedRememberMeServices) http.addCredentialStore(services.credentialStore());
     http.setSharedObject(RememberMeServices, services);
     http.setSharedObject(
       RememberMeParameter,

@@ -1,4 +1,5 @@
 import type { Awaitable } from 'haricot';
+import { UsernameNotFoundException } from '../authentication/authentication-exceptions.js';
 import type { UserDetails } from './user-details.js';
 
 /**
@@ -45,4 +46,14 @@ export abstract class UserCache {
   abstract getUserFromCache(username: string): Awaitable<UserDetails | null | undefined>;
   abstract putUserInCache(user: UserDetails): Awaitable<void>;
   abstract removeUserFromCache(username: string): Awaitable<void>;
+}
+
+/** Loads a user, or resolves to `undefined` however the service says that there is none. Other errors are passed on. */
+export async function findUser(users: UserDetailsService, username: string): Promise<UserDetails | undefined> {
+  try {
+    return (await users.loadUserByUsername(username)) ?? undefined;
+  } catch (error) {
+    if (error instanceof UsernameNotFoundException) return undefined;
+    throw error;
+  }
 }

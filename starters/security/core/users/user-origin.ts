@@ -1,7 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { UsernameNotFoundException } from '../authentication/authentication-exceptions.js';
 import { withoutPassword } from './password-copy.js';
-import type { UserDetailsService } from './user-details-service.js';
+import { findUser, type UserDetailsService } from './user-details-service.js';
 import type { UserDetails } from './user-details.js';
 
 // A name alone does not say who a user is: two sources may each have an "ada". These records are kept beside the
@@ -43,13 +42,8 @@ export async function isUserOf(service: UserDetailsService, principal: unknown):
   const { username } = principal as Partial<UserDetails>;
   if (typeof username !== 'string') return false;
   if (serviceOf(principal) === service) return true;
-  try {
-    const user = await service.loadUserByUsername(username);
-    return !!user && isSameUser(principal, user);
-  } catch (error) {
-    if (error instanceof UsernameNotFoundException) return false;
-    throw error;
-  }
+  const user = await findUser(service, username);
+  return !!user && isSameUser(principal, user);
 }
 
 function originalOf(principal: object): object {

@@ -14,9 +14,10 @@ export function contentSecurityPolicy(directives: string, reportOnly: boolean): 
   };
 }
 
-function allowInline(policy: string, { style, scripts, content }: GeneratedPage): string {
+function allowInline(policy: string, { style, scripts }: GeneratedPage): string {
   policy = allow(policy, 'style-src', [hashOf(style)]);
-  if (content.includes('src="data:image/')) policy = allow(policy, 'img-src', ['data:']);
+  // Every page has an inline icon, and some have a QR code.
+  policy = allow(policy, 'img-src', ['data:']);
   if (scripts.length === 0) return policy;
   return allow(allow(policy, 'script-src', scripts.map(hashOf)), 'connect-src', ["'self'"]);
 }

@@ -51,9 +51,7 @@ export class Throttle {
         this.limits.windowSeconds * 1000,
       );
       if (count - amount < this.#maximum(kind)) continue;
-      const error = new LoginThrottledError(Math.max(1, Math.ceil((windowEnd - Date.now()) / 1000)));
-      error.message = error.message.replace('failed logins', 'requests');
-      throw error;
+      throw new LoginThrottledError(Math.max(1, Math.ceil((windowEnd - Date.now()) / 1000)), 'requests');
     }
   }
 

@@ -1,10 +1,9 @@
 import type { Request, Response } from 'express';
 import { HaricotError, type Awaitable, type Logger } from 'haricot';
-import { UsernameNotFoundException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import { RememberMeAuthenticationToken } from '../../core/authentication/trust.js';
 import { accountRefusal, credentialsRefusal } from '../../core/users/account-status.js';
-import type { UserDetailsService } from '../../core/users/user-details-service.js';
+import { findUser, type UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { isSameUser, serviceOf } from '../../core/users/user-origin.js';
 import { readCookie, readCookies, writeCookie, type CookieOptions } from '../http/cookies.js';
@@ -66,7 +65,7 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   async loginSuccess(req: Request, res: Response, authentication: Authentication): Promise<void> {
     const isGranted =
       (this.#alwaysRemember || (await this.#isRequested(req))) && (await this.#loadsUserOf(authentication));
-    const fields = isGranted ? await this.issue(authentication.name) : undefined;
+    const fields = isGranted ? await this.issue(authentication.name, req) : undefined;
     // Another user's cookie would bring that user back when this session ends.
     if (fields || (await this.#hasCookieOfAnother(req, authentication.name))) this.writeFields(req, res, fields);
   }
@@ -85,7 +84,7 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   }
 
   /** The fields of a new cookie, if this user can have one. */
-  protected abstract issue(username: string): Promise<string[] | undefined>;
+  protected abstract issue(username: string, req?: Request): Promise<string[] | undefined>;
 
   /** The user whom these fields prove, if they prove one. */
   protected abstract redeem(fields: string[], req: Request, res: Response): Promise<UserDetails | undefined>;
@@ -101,13 +100,8 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   }
 
   /** Any other error is passed on, so that a user store that is down costs nobody their cookie. */
-  protected async findUser(username: string): Promise<UserDetails | undefined> {
-    try {
-      return (await this.#users.loadUserByUsername(username)) ?? undefined;
-    } catch (error) {
-      if (error instanceof UsernameNotFoundException) return undefined;
-      throw error;
-    }
+  protected findUser(username: string): Promise<UserDetails | undefined> {
+    return findUser(this.#users, username);
   }
 
   protected readFields(req: Request): string[] | undefined {

@@ -2,6 +2,7 @@ import type { Request, Response } from 'express';
 import { responseHooksOf } from 'haricot/web';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import type { Authentication } from '../../core/authentication/authentication.js';
+import type { UserCredentialStore } from '../../core/users/user-credential-store.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import { AbstractRememberMeServices, type RememberMeOptions } from './abstract-remember-me-services.js';
@@ -50,6 +51,17 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
     let username = authentication?.name;
     for (const fields of this.readAllFields(req)) username ??= await this.ownerOf(fields);
     if (username !== undefined) await this.#tokens.removeUserTokens(username);
+  }
+
+  /** @internal A token holds only a name, so it must not outlast the account that had that name. */
+  credentialStore(): UserCredentialStore {
+    const remove = async (username: string): Promise<void> => this.#tokens.removeUserTokens(username);
+    return {
+      title: 'Remembered browsers',
+      deleteUser: remove,
+      renameUser: (from, to) => remove(from).then(() => remove(to)),
+      revokeAfterReset: remove,
+    };
   }
 
   /** @internal The unconfirmed value that the response to this request carries, if any. */

@@ -11,14 +11,18 @@ export class LoginThrottledError extends Error {
   readonly status = 429;
   readonly headers: { 'Retry-After': string };
 
-  constructor(readonly retryAfterSeconds: number) {
-    super(throttledMessage(retryAfterSeconds));
+  /** @param counted what there were too many of, by default `failed logins` */
+  constructor(
+    readonly retryAfterSeconds: number,
+    counted?: string,
+  ) {
+    super(throttledMessage(retryAfterSeconds, counted));
     this.headers = { 'Retry-After': String(retryAfterSeconds) };
   }
 }
 
-export function throttledMessage(seconds: number): string {
-  return `Too many failed logins. Try again in ${inWords(seconds)}.`;
+export function throttledMessage(seconds: number, counted = 'failed logins'): string {
+  return `Too many ${counted}. Try again in ${inWords(seconds)}.`;
 }
 
 function inWords(seconds: number): string {
