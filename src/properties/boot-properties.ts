@@ -174,6 +174,7 @@ export const STARTER_PREFIXES: readonly { name: string; reader: string; advice: 
   { name: 'spring.security', reader: 'security', advice: "Add @EnableWebSecurity() from 'haricot/security'." },
   { name: 'spring.session', reader: 'session', advice: `${SESSIONS}.` },
   { name: 'spring.datasource', reader: 'datasource', advice: "Import DataStarter from 'haricot/data'." },
+  { name: 'spring.mail', reader: 'spring.mail', advice: "Import MailStarter from 'haricot/mail'." },
   { name: 'spring.data.redis', reader: 'session', advice: `${SESSIONS}, and set session.store=redis.` },
   {
     name: 'spring.redis',
