@@ -133,6 +133,7 @@ export { type Jwt, JwtDecoder } from './core/authentication/jwt-authentication-t
 export { PassportUserToken } from './core/authentication/passport-user-token.js';
 export { ProviderManager, type ProviderManagerOptions } from './core/authentication/provider-manager.js';
 export { RememberMeAuthenticationToken } from './core/authentication/trust.js';
+export { SwitchUserAuthenticationToken } from './core/authentication/switch-user-authentication-token.js';
 export { UsernamePasswordAuthenticationToken } from './core/authentication/username-password-authentication-token.js';
 export type { DescribedPart, SelfDescription } from './core/self-description.js';
 export { SecurityContext, SecurityContextHolder } from './core/context/security-context-holder.js';
@@ -181,6 +182,7 @@ export {
   AuthenticationFailureProviderNotFoundEvent,
   AuthenticationFailureServiceExceptionEvent,
   AuthenticationSuccessEvent,
+  AuthenticationSwitchUserEvent,
   InteractiveAuthenticationSuccessEvent,
   LogoutSuccessEvent,
 } from './core/events/authentication-events.js';
@@ -330,6 +332,7 @@ export {
   type LoginStepContext,
   pendingLogin,
 } from './web/login/login-step.js';
+export { switchLogin } from './web/login/impersonation.js';
 export { Throttle, type ThrottleLimits } from './web/login/throttle.js';
 export { Html, html, type HtmlValue } from './web/pages/html.js';
 export type { LoginPageMessage, LoginPageSection } from './web/pages/login-page.js';

@@ -1,1 +1,4 @@
-export {};
+export { AuthenticationSwitchUserEvent } from 'haricot/security';
+export { ROLE_PREVIOUS_ADMINISTRATOR } from './impersonations.js';
+export { SwitchUserConfigurer } from './switch-user-configurer.js';
+export { SwitchUserFilter } from './switch-user-filter.js';

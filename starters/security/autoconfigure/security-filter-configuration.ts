@@ -3,6 +3,7 @@ import { SessionTypes } from 'haricot/session';
 import { ErrorHandler, Middleware } from 'haricot/web';
 import { PassportUserToken } from '../core/authentication/passport-user-token.js';
 import { RememberMeAuthenticationToken } from '../core/authentication/trust.js';
+import { SwitchUserAuthenticationToken } from '../core/authentication/switch-user-authentication-token.js';
 import { UsernamePasswordAuthenticationToken } from '../core/authentication/username-password-authentication-token.js';
 import { User } from '../core/users/user.js';
 import { LdapUserDetails } from '../ldap/ldap-user-details.js';
@@ -41,6 +42,7 @@ export class SecurityFilterConfiguration {
       'haricot.UsernamePassword': UsernamePasswordAuthenticationToken,
       'haricot.RememberMe': RememberMeAuthenticationToken,
       'haricot.PassportUser': PassportUserToken,
+      'haricot.SwitchUser': SwitchUserAuthenticationToken,
       'haricot.User': User,
       'haricot.LdapUser': LdapUserDetails,
     };

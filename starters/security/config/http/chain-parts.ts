@@ -9,6 +9,7 @@ import {
 } from '../../web/context/security-context-repository.js';
 import { ResponseWatch } from '../../web/http/response-watch.js';
 import { FreshLoginPolicy } from '../../web/login/fresh-login.js';
+import { Supervisors, supervisorsOf } from '../../web/login/impersonation.js';
 import { LoginRoutine } from '../../web/login/login-routine.js';
 import type { LoginStep } from '../../web/login/login-step.js';
 import { leaveSession } from '../../web/login/session-handover.js';
@@ -50,6 +51,7 @@ export async function shareChainParts(http: HttpSecurity, steps: readonly LoginS
   http
     .setSharedObject(ResponseWatch, new ResponseWatch(http.logger))
     .setSharedObject(SessionPolicy, sessions)
+    .setSharedObject(Supervisors, supervisorsOf(http.context))
     .setSharedObject(SecurityContextRepository, repository)
     .setSharedObject(RequestCache, http.getSharedObject(RequestCache) ?? new NullRequestCache())
     .setSharedObject(LoginRoutine, new LoginRoutine({ ...parts, sessions, steps, logger: http.logger }))

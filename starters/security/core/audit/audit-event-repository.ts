@@ -5,7 +5,7 @@ export interface AuditEvent {
   readonly timestamp: Date;
   /** A user's name; for a failed login, the name that was tried. */
   readonly principal: string;
-  /** `AUTHENTICATION_SUCCESS`, `AUTHENTICATION_FAILURE`, `LOGOUT_SUCCESS`, `AUTHORIZATION_FAILURE`, or your own. */
+  /** `AUTHENTICATION_SUCCESS`, `AUTHENTICATION_FAILURE`, `AUTHENTICATION_SWITCH`, `LOGOUT_SUCCESS`, `AUTHORIZATION_FAILURE`, or your own. */
   readonly type: string;
   readonly data: Readonly<Record<string, unknown>>;
 }

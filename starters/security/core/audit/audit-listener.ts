@@ -1,7 +1,9 @@
 import { EventListener, type Awaitable } from 'haricot';
+import { SecurityContextHolder } from '../context/security-context-holder.js';
 import {
   AbstractAuthenticationFailureEvent,
   AuthenticationSuccessEvent,
+  AuthenticationSwitchUserEvent,
   LogoutSuccessEvent,
   type AbstractAuthenticationEvent,
 } from '../events/authentication-events.js';
@@ -30,6 +32,11 @@ export class AuditListener {
     return this.record('LOGOUT_SUCCESS', event);
   }
 
+  @EventListener(AuthenticationSwitchUserEvent)
+  onSwitch(event: AuthenticationSwitchUserEvent): Awaitable<void> {
+    return this.record('AUTHENTICATION_SWITCH', event, { target: shortened(event.target.name), reason: event.reason });
+  }
+
   @EventListener(AuthorizationDeniedEvent)
   onDenial(event: AuthorizationDeniedEvent): Awaitable<void> {
     return this.record('AUTHORIZATION_FAILURE', event, { target: shortened(event.target), rule: event.rule });
@@ -41,6 +48,8 @@ export class AuditListener {
     data: Record<string, string> = {},
   ): Awaitable<void> {
     const { remoteAddress } = (authentication.details ?? {}) as { remoteAddress?: unknown };
+    const impersonator = authentication.impersonator ?? SecurityContextHolder.context.authentication?.impersonator;
+    if (impersonator) data.impersonator = shortened(impersonator.name);
     return this.repository.add({
       timestamp: new Date(timestamp),
       principal: shortened(authentication.name),

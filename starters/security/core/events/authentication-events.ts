@@ -22,6 +22,27 @@ export class InteractiveAuthenticationSuccessEvent extends AbstractAuthenticatio
 /** A user logged out. */
 export class LogoutSuccessEvent extends AbstractAuthenticationEvent {}
 
+/** An impersonation began or ended. `authentication` is the login before the switch. */
+export class AuthenticationSwitchUserEvent extends AbstractAuthenticationEvent {
+  /** The login that was switched to: the impersonated user's at the start, and the administrator's at the end. */
+  readonly target: Authentication;
+
+  /** @param reason `start`, or what ended it; `revoked` means that one of the two accounts has changed */
+  constructor(
+    authentication: Authentication,
+    target: Authentication,
+    readonly reason: 'start' | 'exit' | 'revoked' | 'logout' | 'login',
+  ) {
+    super(authentication);
+    this.target = target.withoutCredentials();
+  }
+
+  /** The principal of `target`. */
+  get targetUser(): unknown {
+    return this.target.principal;
+  }
+}
+
 /** A login failed. Listen for this class to hear every kind of failure. */
 export abstract class AbstractAuthenticationFailureEvent extends AbstractAuthenticationEvent {
   constructor(

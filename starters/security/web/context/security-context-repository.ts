@@ -30,7 +30,8 @@ export class HttpSessionSecurityContextRepository extends SecurityContextReposit
     const session = httpSessionOf(req);
     if (!session.exists && !(authentication && this.#allowSessionCreation)) return;
     session.set(ATTRIBUTE, authentication?.withoutCredentials());
-    session.principalName = authentication?.name;
+    // An impersonation is one of the administrator's sessions, for limits and for revocation.
+    session.principalName = (authentication?.impersonator ?? authentication)?.name;
   }
 }
 

@@ -19,6 +19,7 @@ import type { SecurityContextRepository } from '../context/security-context-repo
 import { AbstractRememberMeServices } from '../remember-me/abstract-remember-me-services.js';
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 import type { SessionPolicy } from '../session/session-policy.js';
+import { publishEnd, refuseEscape } from './impersonation.js';
 import { FactorRequiredException, keepPendingLogin, type LoginStep } from './login-step.js';
 import { noteLoginTime } from './login-time.js';
 import { refuseOtherUsersToken, RepeatableLogin } from './repeatable-login.js';
@@ -82,6 +83,7 @@ export class LoginRoutine {
     const exchange = exchangeOf(req);
     if (!isAuthenticated(result)) throw new BadCredentialsException();
     await refuseUnawaitedChecks(exchange.context).catch(this.logAndRethrow);
+    refuseEscape(exchange.context.authentication, result);
     if (reviewed.get(exchange) === result) return result;
     const accepted = withoutPasswordHash(result);
     let waiting = accepted;
@@ -141,7 +143,8 @@ export class LoginRoutine {
   ): Promise<Authentication> {
     const { context, checked: latest } = exchangeOf(req);
     const current = context.authentication;
-    const previous = isAuthenticated(current) ? current : undefined;
+    // The factors of an impersonation are the administrator's, and must not count for the impersonated user.
+    const previous = isAuthenticated(current) ? (current?.impersonator ?? current) : undefined;
     for (const step of this.parts.steps) {
       const checked = latest?.name === authentication.name ? latest.token.withoutCredentials() : undefined;
       const amended = await step(authentication, { req, res, previous, checked, perRequest });
@@ -216,7 +219,8 @@ export class LoginRoutine {
     const enter = async (): Promise<void> => {
       if (!sessions.stateless && !repeatable?.hasJoined) {
         const current = await repository.load(req);
-        changedHands = await handOverSession(session, authentication.name, current?.name);
+        await publishEnd(this.parts.events, current, 'login');
+        changedHands = await handOverSession(session, authentication.name, current);
         await sessions.fixation?.(req, res, authentication);
       }
       // A session that was joined may have a new token, which a page is showing already.

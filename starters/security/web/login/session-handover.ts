@@ -1,4 +1,5 @@
 import type { HttpSession } from 'haricot/session';
+import type { Authentication } from '../../core/authentication/authentication.js';
 import { LOGIN_SEEN } from '../session/session-lifetime-filter.js';
 import { PENDING_ATTRIBUTES } from './login-step.js';
 
@@ -25,16 +26,16 @@ export function leaveSession(session: HttpSession, name: string | undefined): vo
 export async function handOverSession(
   session: HttpSession,
   name: string,
-  current: string | undefined,
+  current: Authentication | undefined,
 ): Promise<boolean> {
   const leftBy = session.get(PREVIOUS_USER) as string | undefined;
-  const owner = session.principalName ?? leftBy ?? current;
+  const owner = session.principalName ?? leftBy ?? current?.name;
   const changesHands = owner !== undefined && owner !== name;
   if (session.expired) {
     // The mark of an expired session outlasts a new id, and would end the new login at its first request.
     await session.invalidate();
     session.create();
-  } else if (changesHands) {
+  } else if (changesHands || current?.impersonator) {
     // A page that was asked for after the logout is the new visitor's.
     const savedRequest = leftBy === undefined ? undefined : session.get(SAVED_REQUEST);
     session.clear();

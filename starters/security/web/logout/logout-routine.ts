@@ -6,6 +6,7 @@ import { isAuthenticated } from '../../core/authentication/trust.js';
 import { LogoutSuccessEvent } from '../../core/events/authentication-events.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
+import { publishEnd } from '../login/impersonation.js';
 import type { RememberMeServices } from '../remember-me/remember-me-services.js';
 
 /** Cleans up at a logout, or responds to it. There is no authentication if nobody was logged in. */
@@ -31,11 +32,12 @@ const loggingOut = new WeakSet<Request>();
 export class LogoutRoutine {
   constructor(private readonly parts: LogoutRoutineParts) {}
 
-  /** Resolves to who was logged in. */
+  /** Resolves to who was logged in. During an impersonation, it is the administrator who logs out. */
   async logOut(req: Request, res: Response): Promise<Authentication | undefined> {
     const { handlers, invalidateHttpSession, repository, rememberMe, events } = this.parts;
     const { context, csrfToken } = exchangeOf(req);
-    const authentication = isAuthenticated(context.authentication) ? context.authentication : undefined;
+    const current = isAuthenticated(context.authentication) ? context.authentication : undefined;
+    const authentication = current?.impersonator ?? current;
     loggingOut.add(req);
     try {
       if (!context.dryRun) await rememberMe?.logout(req, res, authentication);
@@ -43,11 +45,12 @@ export class LogoutRoutine {
     } finally {
       loggingOut.delete(req);
       // A handler that fails must not leave the user logged in.
-      if (invalidateHttpSession) await httpSessionOf(req).invalidate();
+      if (invalidateHttpSession || current?.impersonator) await httpSessionOf(req).invalidate();
       await repository.save(req, res, undefined);
       if (this.parts.clearAuthentication) forgetUser(req);
       csrfToken?.discard();
     }
+    await publishEnd(events, current, 'logout');
     if (authentication) await events.publishEvent(new LogoutSuccessEvent(authentication));
     return authentication;
   }
@@ -59,8 +62,9 @@ export class LogoutRoutine {
   async logOutAtOnce(req: Request, res: Response): Promise<void> {
     const { handlers, repository, rememberMe, events } = this.parts;
     const { context, csrfToken } = exchangeOf(req);
-    const { authentication } = context;
-    if (loggingOut.has(req) || !authentication || !isAuthenticated(authentication)) return;
+    const current = context.authentication;
+    if (loggingOut.has(req) || !current || !isAuthenticated(current)) return;
+    const authentication = current.impersonator ?? current;
     const steps = [
       () => (context.dryRun ? undefined : rememberMe?.logout(req, res, authentication)),
       ...handlers.map((handler) => () => handler(req, res, authentication)),
@@ -72,6 +76,7 @@ export class LogoutRoutine {
     loggingOut.delete(req);
     forgetUser(req);
     await Promise.all(started);
+    await publishEnd(events, current, 'logout');
     await events.publishEvent(new LogoutSuccessEvent(authentication));
   }
 }

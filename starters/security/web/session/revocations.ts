@@ -33,6 +33,10 @@ export class Revocations {
     return { sequence: await this.#read(SEQUENCE) };
   }
 
+  count(username: string): Promise<number> {
+    return this.#read(keyOf(username));
+  }
+
   /** @param except the id of a session whose logins go on */
   async record(username: string, except: string | undefined): Promise<void> {
     const { store } = this;

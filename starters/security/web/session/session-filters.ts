@@ -3,13 +3,16 @@ import { andThen, type Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
 import { GeneratedPage } from 'haricot/web';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
+import { SwitchUserAuthenticationToken } from '../../core/authentication/switch-user-authentication-token.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
+import { runFilter } from '../chain/run-filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import type { SecurityContextRepository } from '../context/security-context-repository.js';
 import { expectResponse } from '../http/response-watch.js';
 import { withinApp } from '../http/responses.js';
+import { Supervisors } from '../login/impersonation.js';
 import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
@@ -39,7 +42,7 @@ const sayExpired: SessionStrategy = (req, res) => {
   return sendPage(res, { title: 'You have been signed out', content });
 };
 
-/** Logs out a session that has been expired, as by a newer login of its user, and says so. */
+/** Logs out a session that has been expired, as by a newer login of its user, and says so. Passes an impersonation to its supervisor. */
 export class ConcurrentSessionFilter implements Filter {
   /** @internal */
   constructor(
@@ -50,7 +53,11 @@ export class ConcurrentSessionFilter implements Filter {
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     if (!httpSessionOf(req).expired) {
       void this.limit?.noteUse(req);
-      return chain();
+      const { authentication } = exchangeOf(req).context;
+      if (!(authentication instanceof SwitchUserAuthenticationToken)) return chain();
+      // An impersonation that this app no longer supervises ends like an expired session.
+      const supervisor = sharedObjectOf(req, Supervisors).get(authentication.supervisor);
+      if (supervisor) return runFilter(supervisor, req, res, chain);
     }
     return sharedObjectOf(req, LogoutRoutine)
       .logOut(req, res)

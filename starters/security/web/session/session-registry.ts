@@ -54,6 +54,21 @@ export class SessionRegistry {
     const all = await this.#store.findByPrincipal(username);
     const ids = all.filter(({ id, expired }) => !expired && id !== except).map(({ id }) => id);
     await expireSessions(this.#store, all, ids);
+    if (ids.length > 0) await this.#expireMoved(username, all, ids, except);
     return ids.length;
+  }
+
+  /** How often `expireAllSessions` has been called for a user. Keep it, to learn later whether it was called again. */
+  countRevocations(username: string): Promise<number> {
+    return new Revocations(this.#store).count(username);
+  }
+
+  /** A session that got a new id after it was listed, as at a switch of user, has escaped the mark. */
+  async #expireMoved(username: string, listed: SessionSummary[], ids: string[], except?: string): Promise<void> {
+    const now = await this.#store.findByPrincipal(username);
+    const present = new Set(now.map(({ id }) => id));
+    if (ids.every((id) => present.has(id))) return;
+    const known = new Set(listed.map(({ id }) => id));
+    for (const id of present) if (!known.has(id) && id !== except) await this.#store.expire(id);
   }
 }
