@@ -66,7 +66,8 @@ export class SwitchUserConfigurer extends AbstractHttpConfigurer {
 
   /** The field that names the target; by default `username`. */
   usernameParameter(name: string): this {
-    if (typeof name !== 'string' || name === '') throw invalid('usernameParameter() needs a name', "Name the form's field.");
+    if (typeof name !== 'string' || name === '')
+      throw invalid('usernameParameter() needs a name', "Name the form's field.");
     this.#usernameParameter = name;
     return this;
   }
@@ -122,12 +123,13 @@ export class SwitchUserConfigurer extends AbstractHttpConfigurer {
     const events = http.getSharedObject(ApplicationEventPublisher)!;
     const impersonations = new Impersonations(await this.#policy(http), this.#switchUrl, events);
     const exit = requestMatcher('POST', this.#exitUrl);
+    const precondition = http.getSharedObject(AccessPrecondition);
     const filter = new SwitchUserFilter({
       start: requestMatcher('POST', this.#switchUrl),
       exit,
       usernameParameter: this.#usernameParameter,
-      // A rule of permitAll() for the URL skips the preconditions, such as a second factor.
-      rules: [...(await http.context.getBeanProvider(AccessPrecondition).getAll()), this.#access],
+      // A rule of permitAll() for the URL skips the precondition, such as a second factor.
+      rules: precondition ? [precondition, this.#access] : [this.#access],
       impersonations,
       repository,
       events,

@@ -10,6 +10,7 @@ import { sharedObjectOf } from '../chain/security-filter-chain.js';
 import { SecurityContextRepository } from '../context/security-context-repository.js';
 import { LOGIN_SEEN } from '../session/session-lifetime-filter.js';
 import { SessionAuthenticationException } from '../session/session-limit.js';
+import { LOGIN_TIME } from './login-time.js';
 import { revocationGuard } from './revocation-guard.js';
 
 /** The filters that see each impersonated request, by name. All chains of an app share them, as they share sessions. */
@@ -29,7 +30,12 @@ export function supervisorsOf(context: ApplicationContext): Map<string, Filter> 
  * @param fill writes what the emptied session is to hold
  * @throws SessionAuthenticationException if the session is not the administrator's, or has been ended meanwhile
  */
-export async function switchLogin(req: Request, res: Response, login: Authentication, fill?: () => void): Promise<void> {
+export async function switchLogin(
+  req: Request,
+  res: Response,
+  login: Authentication,
+  fill?: () => void,
+): Promise<void> {
   const { context, csrfToken } = exchangeOf(req);
   const session = httpSessionOf(req);
   const repository = sharedObjectOf(req, SecurityContextRepository);
@@ -42,10 +48,11 @@ export async function switchLogin(req: Request, res: Response, login: Authentica
   try {
     // The session limit must not choose an id that is about to change.
     await session.store.withPrincipalLock(name, async () => {
-      const loginSeen = session.get(LOGIN_SEEN);
+      // A switch makes the login neither older nor fresher.
+      const times = [LOGIN_SEEN, LOGIN_TIME].map((key) => [key, session.get(key)] as const);
       await session.changeId();
       session.clear();
-      session.set(LOGIN_SEEN, loginSeen);
+      for (const [key, time] of times) session.set(key, time);
       csrfToken?.discard();
       fill?.();
       await repository.save(req, res, login);

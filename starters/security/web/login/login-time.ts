@@ -6,7 +6,7 @@ import { UsernamePasswordAuthenticationToken } from '../../core/authentication/u
 import { exchangeOf } from '../chain/exchange.js';
 
 /** The session attribute with the time at which the session's user last proved who they are. */
-const LOGIN_TIME = 'loginTime';
+export const LOGIN_TIME = 'loginTime';
 
 /** Call it as a login enters its session, while the request still has the previous one. */
 export function noteLoginTime(req: Request, login: Authentication, interactive: boolean): void {
