@@ -46,13 +46,13 @@ export class Impersonations {
     username: string,
     reloadsAdmin: boolean,
   ): Promise<(res: Response) => Promise<Authentication>> {
-    const { username: storedName } = await this.policy.loadTarget(admin, username);
+    const found = await this.policy.loadTarget(admin, username);
+    if (SecurityContextHolder.context.dryRun) return () => Promise.resolve(this.#loginOf(req, found, admin));
     // Counted under the stored spelling, and before the load that counts, so that no revocation falls in between.
-    const targetRevocations = await revocationsOf(req, storedName);
-    const target = await this.policy.loadTarget(admin, storedName);
+    const targetRevocations = await revocationsOf(req, found.username);
+    const target = await this.policy.loadTarget(admin, found.username);
     const login = this.#loginOf(req, target, admin);
     return async (res) => {
-      if (SecurityContextHolder.context.dryRun) return login;
       const properties = Object.fromEntries(Object.entries(req.session).filter(([key]) => !RESERVED.includes(key)));
       const state: State = { targetRevocations, targetAuthorities: [...target.authorities], reloadsAdmin, properties };
       // First, so that there is no impersonation that the audit trail has failed to record.
