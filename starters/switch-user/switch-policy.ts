@@ -1,6 +1,7 @@
 import {
   AuthenticationException,
   checkAccountStatus,
+  findUser,
   UsernameNotFoundException,
   type Authentication,
   type RoleHierarchy,
@@ -29,7 +30,7 @@ export class SwitchPolicy {
 
   /** @throws AuthenticationException that says why the user cannot be impersonated */
   async loadTarget(admin: Authentication, username: string): Promise<UserDetails> {
-    const target = username === '' ? undefined : await find(this.targets, username);
+    const target = username === '' ? undefined : await findUser(this.targets, username);
     if (!target) throw new UsernameNotFoundException('There is no such user');
     checkAccountStatus(target);
     if (target.username.toLowerCase() === admin.name.toLowerCase()) {
@@ -48,12 +49,12 @@ export class SwitchPolicy {
   /** Whether the administrator's account can be loaded again. One from a directory or a provider cannot. */
   async canReload(admin: Authentication): Promise<boolean> {
     const { username } = Object(admin.principal) as Partial<UserDetails>;
-    return username === admin.name && (await find(this.administrators, username)) !== undefined;
+    return username === admin.name && (await findUser(this.administrators, username)) !== undefined;
   }
 
   /** The login without the authorities that its account has lost, or `undefined` if the account cannot log in. */
   async reload(admin: Authentication): Promise<Authentication | undefined> {
-    const account = await find(this.administrators, admin.name);
+    const account = await findUser(this.administrators, admin.name);
     if (!account || !isUsable(account)) return undefined;
     // An authority that the account never had came from the login itself, as through a login step.
     const { authorities: before = admin.authorities } = admin.principal as Partial<UserDetails>;
@@ -61,15 +62,6 @@ export class SwitchPolicy {
     if (lost.length === 0) return admin;
     const authorities = admin.authorities.filter((authority) => !lost.includes(authority));
     return Object.assign(admin.withoutCredentials(), { principal: account, authorities }).withoutCredentials();
-  }
-}
-
-async function find(users: UserDetailsService, username: string): Promise<UserDetails | undefined> {
-  try {
-    return (await users.loadUserByUsername(username)) ?? undefined;
-  } catch (error) {
-    if (error instanceof UsernameNotFoundException) return undefined;
-    throw error;
   }
 }
 

@@ -5,6 +5,7 @@ import { GeneratedPage } from 'haricot/web';
 import { AuthenticationException } from '../../core/authentication/authentication-exceptions.js';
 import { SwitchUserAuthenticationToken } from '../../core/authentication/switch-user-authentication-token.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
+import { SecurityContextHolder } from '../../core/context/security-context-holder.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { runFilter } from '../chain/run-filter.js';
@@ -53,11 +54,12 @@ export class ConcurrentSessionFilter implements Filter {
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     if (!httpSessionOf(req).expired) {
       void this.limit?.noteUse(req);
-      const { authentication } = exchangeOf(req).context;
+      const { context } = exchangeOf(req);
+      const { authentication } = context;
       if (!(authentication instanceof SwitchUserAuthenticationToken)) return chain();
       // An impersonation that this app no longer supervises ends like an expired session.
       const supervisor = sharedObjectOf(req, Supervisors).get(authentication.supervisor);
-      if (supervisor) return runFilter(supervisor, req, res, chain);
+      if (supervisor) return runFilter(supervisor, req, res, () => SecurityContextHolder.run(context, chain));
     }
     return sharedObjectOf(req, LogoutRoutine)
       .logOut(req, res)
