@@ -68,10 +68,10 @@ describe('headers()', () => {
       expect((await appOf(customize).failure()).code).to.equal('INVALID_HEADER');
   });
 
-  it("widens a policy by the generated pages' style sheet, and by nothing else", async () => {
+  it("widens a policy by the generated pages' style sheet and icon, and by nothing else", async () => {
     for (const [given, sent] of [
-      ["default-src 'self';", "default-src 'self'; style-src 'self' HASH"],
-      ["default-src 'self'; style-src 'none'", "default-src 'self'; style-src HASH"],
+      ["default-src 'self';", "default-src 'self'; style-src 'self' HASH; img-src 'self' data:"],
+      ["default-src 'self'; style-src 'none'", "default-src 'self'; style-src HASH; img-src 'self' data:"],
       ["frame-ancestors 'none'", "frame-ancestors 'none'"],
     ]) {
       const headers = await headersOf(policy(given), '/login');
