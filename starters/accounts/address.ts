@@ -25,7 +25,8 @@ export function normalizeAddress(input: unknown): string | undefined {
   if (INVISIBLE.test(typed) || [...typed].some(imitatesAscii)) return undefined;
   const [name = '', host = '', ...rest] = typed.split('@');
   const local = name.normalize('NFC').toLowerCase().normalize('NFC');
-  const domain = DOMAIN.test(host) ? domainToASCII(host) : '';
+  // Versions of Node disagree on whether a capital sharp s is "ß" or "ss", which are different domains.
+  const domain = DOMAIN.test(host) ? domainToASCII(host.replaceAll('ẞ', 'ß')) : '';
   const address = `${local}@${domain}`;
   const valid = rest.length === 0 && isLocalPart(local) && isDomain(domain);
   return valid && Buffer.byteLength(address) <= MAX_ADDRESS_LENGTH ? address : undefined;

@@ -11,6 +11,7 @@ const MAX_LENGTH = 256;
 /** A password needs this many characters that no pattern or known word accounts for. */
 const MIN_UNPREDICTABLE = 5;
 const MIN_RUN = 4;
+const SHORT_REPEAT = /^(.{1,7})\1+$/u;
 const RUNS = [
   'abcdefghijklmnopqrstuvwxyz',
   '01234567890',
@@ -64,6 +65,7 @@ export class NistPasswordPolicy extends PasswordPolicy {
 /** Reads from the left, and skips each stretch that is a known word, a sequence or a repeat of what came before. */
 function isPredictable(password: string, words: readonly string[]): boolean {
   const text = fold(password);
+  if (SHORT_REPEAT.test(text)) return true;
   const known = words.map(fold).filter((word) => word.length > 2);
   let unpredictable = 0;
   for (let at = 0; at < text.length;) {
