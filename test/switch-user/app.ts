@@ -15,13 +15,13 @@ import { echo, securedApp, user } from '../support/secured-app.js';
 /** The admins ada and eve, the user bob, and the editor cy. A test may change the map. */
 export function createUsers() {
   const all = [user('ada', 'ADMIN'), user('eve', 'ADMIN'), user('bob', 'USER'), user('cy', 'USER', 'EDITOR')];
-  return new Map<string, any>(all.map((each) => [each.username, each]));
+  return new Map(all.map((each) => [each.username, each]));
 }
 
 const routes = () =>
   Router()
     .get('/csrf', (req, res) => res.send(req.csrfToken()))
-    .get(['/me', '/api/me'], (req: any, res) =>
+    .get(['/me', '/api/me'], (req, res) =>
       res.json({
         name: req.authentication.name,
         authorities: req.authentication.authorities,
@@ -30,9 +30,9 @@ const routes = () =>
         note: req.session.note,
       }),
     )
-    .post('/note', (req: any, res) => res.send((req.session.note = `by ${req.authentication.name}`)))
+    .post('/note', (req, res) => res.send((req.session.note = `by ${req.authentication.name}`)))
     .post('/refresh', (req, res) => req.login(req.user, (error) => res.send(error?.message ?? 'refreshed')))
-    .post('/discard', (req: any, res) => res.send(String((req.session = null))))
+    .post('/discard', (req, res) => res.send(String((req.session = null))))
     .get('/credentials', (req, res, next) => requireFreshLogin(req).then(() => res.send('fresh'), next))
     .use(echo);
 

@@ -380,7 +380,7 @@ describe('switchUser()', () => {
             await store.expire(id);
           },
         };
-        await new SessionRegistry(slow as any).expireAllSessions('ada');
+        await new SessionRegistry(slow).expireAllSessions('ada');
         expect(await me(ada)).to.eql({});
       }));
   });
