@@ -169,6 +169,7 @@ function openTokens(tokens: OneTimeTokenService): UserCredentialStore {
     title: 'Sign-in links',
     deleteUser: revoke,
     renameUser: (from, to) => revoke(from).then(() => revoke(to)),
+    endLogins: revoke,
     revokeAfterReset: revoke,
   };
 }

@@ -13,6 +13,8 @@ export interface UserCredentialStore {
   deleteUser(username: string): Awaitable<void>;
   /** Moves the user's credentials to the new name, or ends those that cannot move. What an earlier `to` left is removed. */
   renameUser(from: string, to: string): Awaitable<void>;
+  /** Ends what would resume or start a login by itself, such as a cookie or an open link, as the user's sessions end. */
+  endLogins?(username: string): Awaitable<void>;
   /** Ends what must not outlast a password reset. With `ownerChanged`, someone else may have had the account until now. */
   revokeAfterReset?(username: string, reset: { readonly ownerChanged: boolean }): Awaitable<void>;
 }

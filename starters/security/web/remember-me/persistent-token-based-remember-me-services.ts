@@ -60,6 +60,7 @@ export class PersistentTokenBasedRememberMeServices extends AbstractRememberMeSe
       title: 'Remembered browsers',
       deleteUser: remove,
       renameUser: (from, to) => remove(from).then(() => remove(to)),
+      endLogins: remove,
       revokeAfterReset: remove,
     };
   }

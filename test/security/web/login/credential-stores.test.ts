@@ -79,7 +79,7 @@ describe('credential stores', () => {
     });
   });
 
-  for (const [method, argument] of [['deleteUser'], ['renameUser', 'carol'], ['revokeAfterReset', {}]]) {
+  for (const [method, argument] of [['deleteUser'], ['endLogins'], ['renameUser', 'carol'], ['revokeAfterReset', {}]]) {
     it(`end sign-in links and persistent remember-me tokens at ${method}`, () => {
       const chain = (http) =>
         http
