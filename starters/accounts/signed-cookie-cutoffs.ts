@@ -1,0 +1,55 @@
+import { createHash } from 'node:crypto';
+import { createTableIfAbsent, type DataSource } from 'haricot/data';
+import {
+  BadCredentialsException,
+  type LoginStep,
+  RememberMeAuthenticationToken,
+  type TokenBasedRememberMeServices,
+} from 'haricot/security';
+
+const TABLE = 'haricot_remember_me_cutoffs';
+
+interface Row {
+  email_hash: string;
+  /** Milliseconds since 1970. PostgreSQL returns them as text. */
+  cutoff: number | string;
+}
+
+/**
+ * A signed remember-me cookie is stored nowhere, so by itself only a new password ends it. This keeps, for each account,
+ * the time before which such cookies are refused.
+ */
+export class SignedCookieCutoffs {
+  constructor(private readonly dataSource: DataSource) {}
+
+  createSchema(): Promise<void> {
+    return createTableIfAbsent(this.dataSource, TABLE, (table) => {
+      table.string('email_hash', 64).notNullable().primary();
+      table.bigInteger('cutoff').notNullable();
+    });
+  }
+
+  /** Ends the cookies that the account has been issued so far. */
+  async revoke(email: string): Promise<void> {
+    const row = { ...keyOf(email), cutoff: Date.now() };
+    await this.dataSource<Row>(TABLE).insert(row).onConflict('email_hash').merge();
+  }
+
+  /** The login step that refuses a revoked cookie of these services. */
+  loginStep(services: TokenBasedRememberMeServices): LoginStep {
+    return async (login, { req }) => {
+      if (!(login instanceof RememberMeAuthenticationToken)) return;
+      const row = await this.dataSource<Row>(TABLE).where(keyOf(login.name)).first();
+      if (!row) return;
+      // A cookie's second field is its signed expiry. Any of several cookies may be the one that was accepted.
+      const issued = services['readAllFields'](req).map(([, expiry]) => Number(expiry) - services['validityMillis']);
+      if (issued.some((time) => time <= Number(row.cutoff))) {
+        throw new BadCredentialsException('The remember-me cookie has been revoked');
+      }
+    };
+  }
+}
+
+function keyOf(email: string): Pick<Row, 'email_hash'> {
+  return { email_hash: createHash('sha256').update(email).digest('hex') };
+}

@@ -1,0 +1,75 @@
+import {
+  AbstractHttpConfigurer,
+  AuthorizationFilter,
+  CsrfFilter,
+  type DescribedPart,
+  FormLoginConfigurer,
+  type HttpSecurity,
+  type LoginPageSection,
+  PersistentTokenBasedRememberMeServices,
+  RememberMeServices,
+  TokenBasedRememberMeServices,
+  UserDetailsService,
+  userDetailsServiceOf,
+} from 'haricot/security';
+import { accountEndpoints } from './account-page.js';
+import { link } from './account-views.js';
+import { AccountsFilter } from './accounts-filter.js';
+import { confirmEmailEndpoints } from './email-change.js';
+import { lateRepeats } from './late-repeats.js';
+import type { PageServices } from './page-services.js';
+import { passwordResetEndpoints } from './password-reset.js';
+import { NOTICES, PATHS } from './paths.js';
+import { signUpEndpoints } from './sign-up.js';
+
+const LOGIN_NOTICES = ['account-confirmed', 'password-reset', 'email-changed', 'account-deleted'] as const;
+
+/** Adds the account pages to each chain whose users are the accounts. */
+export class AccountsConfigurer extends AbstractHttpConfigurer {
+  constructor(
+    private readonly services: PageServices,
+    private readonly parts: readonly DescribedPart[],
+  ) {
+    super();
+  }
+
+  override async configure(http: HttpSecurity): Promise<void> {
+    const { services, parts } = this;
+    const rememberMe = http.getSharedObject(RememberMeServices);
+    if (rememberMe instanceof TokenBasedRememberMeServices) {
+      http.addLoginStep(services.editor.cutoffs.loginStep(rememberMe), { first: true });
+    }
+    const users = await http.context.getBeanProvider(UserDetailsService).getIfUnique();
+    if (!users || (await userDetailsServiceOf(http)) !== users) return;
+    services.isServed = true;
+    if (rememberMe instanceof PersistentTokenBasedRememberMeServices) {
+      services.editor.rememberMeTokens.push(rememberMe.credentialStore());
+    }
+
+    const { signupEnabled } = services.properties;
+    const loginPage = http.getConfigurer(FormLoginConfigurer)?.getLoginPage() ?? '/login';
+    const open = {
+      ...(signupEnabled && signUpEndpoints(services)),
+      ...passwordResetEndpoints(services),
+      ...confirmEmailEndpoints(services, users),
+    };
+    // The open pages need no permitAll. The app's rules do apply to the account page.
+    http
+      .localUsers(users)
+      .addLoginPageSection(loginPageLinks(signupEnabled))
+      .addFilterBefore(new AccountsFilter(lateRepeats(services), loginPage, { endpoints: [] }), CsrfFilter)
+      .addFilterBefore(new AccountsFilter(open, loginPage, { parts }), AuthorizationFilter)
+      .addFilterAfter(new AccountsFilter(accountEndpoints(services, users), loginPage), AuthorizationFilter);
+  }
+}
+
+function loginPageLinks(signupEnabled: boolean): LoginPageSection {
+  return {
+    footer: true,
+    messages: Object.fromEntries(LOGIN_NOTICES.map((flag) => [flag, { text: NOTICES[flag] }])),
+    render: (req) => [
+      link(req, PATHS.forgotPassword, 'Forgot your password?'),
+      signupEnabled && link(req, PATHS.signUp, 'Sign up'),
+    ],
+  };
+}
