@@ -1,4 +1,4 @@
-import { type Account, type AccountChanges, AccountStore } from '../../starters/accounts/store/account-store.js';
+import { type Account, type AccountChanges, AccountStore } from 'haricot/accounts';
 import { createTableIfAbsent, type DataSource } from 'haricot/data';
 
 const toRow = ({ email, passwordHash, enabled, roles }: AccountChanges) => ({
