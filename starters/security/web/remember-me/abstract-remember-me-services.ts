@@ -65,7 +65,7 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   async loginSuccess(req: Request, res: Response, authentication: Authentication): Promise<void> {
     const isGranted =
       (this.#alwaysRemember || (await this.#isRequested(req))) && (await this.#loadsUserOf(authentication));
-    const fields = isGranted ? await this.issue(authentication.name, req) : undefined;
+    const fields = isGranted ? await this.issue(authentication.name) : undefined;
     // Another user's cookie would bring that user back when this session ends.
     if (fields || (await this.#hasCookieOfAnother(req, authentication.name))) this.writeFields(req, res, fields);
   }
@@ -84,7 +84,7 @@ export abstract class AbstractRememberMeServices extends RememberMeServices {
   }
 
   /** The fields of a new cookie, if this user can have one. */
-  protected abstract issue(username: string, req?: Request): Promise<string[] | undefined>;
+  protected abstract issue(username: string): Promise<string[] | undefined>;
 
   /** The user whom these fields prove, if they prove one. */
   protected abstract redeem(fields: string[], req: Request, res: Response): Promise<UserDetails | undefined>;

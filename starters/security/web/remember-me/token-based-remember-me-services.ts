@@ -1,9 +1,6 @@
 import { createHash } from 'node:crypto';
-import type { Request } from 'express';
-import { httpSessionOf } from 'haricot/session';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
-import { Revocations } from '../session/revocations.js';
 import {
   AbstractRememberMeServices,
   invalidRememberMe,
@@ -22,7 +19,7 @@ export interface TokenBasedRememberMeOptions extends RememberMeOptions {
   matchingAlgorithm?: RememberMeTokenAlgorithm;
 }
 
-/** Spring's signed cookie. It is not stored. A new password or key ends it, and so does `expireAllSessions`. */
+/** Spring's signed cookie. Nothing is stored, and a new password or key ends it. */
 export class TokenBasedRememberMeServices extends AbstractRememberMeServices {
   readonly #key: string;
   readonly #encoding: RememberMeTokenAlgorithm;
@@ -38,34 +35,25 @@ export class TokenBasedRememberMeServices extends AbstractRememberMeServices {
     }
   }
 
-  protected async issue(username: string, req?: Request): Promise<string[] | undefined> {
+  protected async issue(username: string): Promise<string[] | undefined> {
     const user = await this.findUser(username);
     if (!user?.password) return undefined;
-    // Another process may have revoked by a clock that is ahead.
-    const issuedAt = Math.max(Date.now(), (await latestRevocation(req, user)) + 1);
-    const expiry = String(issuedAt + this.validityMillis);
+    const expiry = String(Date.now() + this.validityMillis);
     return [user.username, expiry, this.#encoding, this.#sign(user, expiry, this.#encoding)];
   }
 
-  protected async redeem(fields: string[], req?: Request): Promise<UserDetails | undefined> {
+  protected async redeem(fields: string[]): Promise<UserDetails | undefined> {
     const named = fields.length === 3 ? fields.toSpliced(2, 0, this.#matching) : fields;
     if (named.length !== 4) return undefined;
     const [username, expiry, algorithm, signature] = named as [string, string, string, string];
     if (!isAlgorithm(algorithm) || !/^\d+$/.test(expiry) || Number(expiry) < Date.now()) return undefined;
     const user = await this.findUser(username);
-    if (!user?.password || !sameSecret(signature, this.#sign(user, expiry, algorithm))) return undefined;
-    const revokedAt = await latestRevocation(req, user);
-    return revokedAt === 0 || Number(expiry) - this.validityMillis > revokedAt ? user : undefined;
+    return user?.password && sameSecret(signature, this.#sign(user, expiry, algorithm)) ? user : undefined;
   }
 
   #sign({ username, password }: UserDetails, expiry: string, algorithm: RememberMeTokenAlgorithm): string {
     return createHash(algorithm).update([username, expiry, password, this.#key].join(':')).digest('hex');
   }
-}
-
-/** A subclass may call `issue` and `redeem` without the request. */
-async function latestRevocation(req: Request | undefined, { username }: UserDetails): Promise<number> {
-  return req ? new Revocations(httpSessionOf(req).store).latest(username) : 0;
 }
 
 function isAlgorithm(name: string): name is RememberMeTokenAlgorithm {

@@ -49,14 +49,8 @@ export class Revocations {
     ownRevocations.set(context, [...(ownRevocations.get(context) ?? []), entry]);
     if (except !== undefined) await this.#write(`except:${except}:${entry}`, 1);
     await this.#write(`sequence:${entry}`, sequence);
-    await this.#write(keyOf(username, 'latest'), Date.now(), DECADE);
     await sleep(ROUNDING_MILLIS);
     await this.#write(`time:${entry}`, await this.#time());
-  }
-
-  /** When the user's sessions were last revoked, by the clock of the process that did it, or 0. */
-  latest(username: string): Promise<number> {
-    return this.#read(keyOf(username, 'latest'));
   }
 
   /** Whether another request than that of `context` has revoked the user's sessions since `start`. */
@@ -96,12 +90,12 @@ export class Revocations {
   }
 
   /** The reset is for a store that has evicted the user's count, so that a number is used again. */
-  async #write(key: string, value: number, ttlMillis = DAY): Promise<void> {
-    await this.store.increment(key, -Infinity, ttlMillis);
-    await this.store.increment(key, value, ttlMillis);
+  async #write(key: string, value: number): Promise<void> {
+    await this.store.increment(key, -Infinity, DAY);
+    await this.store.increment(key, value, DAY);
   }
 }
 
-function keyOf(username: string, number: number | 'count' | 'latest' = 'count'): string {
+function keyOf(username: string, number: number | 'count' = 'count'): string {
   return `revocation:${number}:${username.toLowerCase()}`;
 }

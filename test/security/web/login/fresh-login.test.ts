@@ -8,7 +8,6 @@ import {
   FreshLoginPolicy,
   requireFreshLogin,
   SecurityContextHolder,
-  SessionRegistry,
   UserDetailsService,
   UsernamePasswordAuthenticationToken,
 } from 'haricot/security';
@@ -157,17 +156,4 @@ describe('requireFreshLogin', () => {
   it('rejects an age that is not a positive number', () => {
     for (const age of [0, -1, NaN, '5m']) expect(() => new FreshLoginPolicy(age)).to.throw('not a valid age');
   });
-});
-
-describe('a signed remember-me cookie', () => {
-  it('ends at expireAllSessions, and one from a later login works', () =>
-    visit(freshApp(), async ({ browser, context }) => {
-      const whoHas = async (owner) => (await withCookieOf(owner, browser()).get('/page')).body;
-      const bob = await loggedIn(browser);
-      await context.getBean(SessionRegistry).expireAllSessions('ada');
-      expect(await whoHas(bob)).to.equal('GET /page bob');
-      await context.getBean(SessionRegistry).expireAllSessions('BOB');
-      expect(await whoHas(bob)).to.equal('GET /page nobody');
-      expect(await whoHas(await loggedIn(browser))).to.equal('GET /page bob');
-    }));
 });
