@@ -1,9 +1,4 @@
-import {
-  type RoleHierarchy,
-  type UserDetails,
-  type UserDetailsService,
-  UsernameNotFoundException,
-} from 'haricot/security';
+import { findUser, type RoleHierarchy, type UserDetails, type UserDetailsService } from 'haricot/security';
 
 /** The users to whom a repository's keys belong. */
 export class KeyOwners {
@@ -12,13 +7,8 @@ export class KeyOwners {
     private readonly hierarchy: RoleHierarchy | undefined,
   ) {}
 
-  async find(username: string): Promise<UserDetails | undefined> {
-    try {
-      return (await this.users.loadUserByUsername(username)) ?? undefined;
-    } catch (error) {
-      if (error instanceof UsernameNotFoundException) return undefined;
-      throw error;
-    }
+  find(username: string): Promise<UserDetails | undefined> {
+    return findUser(this.users, username);
   }
 
   /** The scopes that a key of this user or login may have. */

@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import express, { Router } from 'express';
 import { ApiKeyRepository, ApiKeyService, InMemoryApiKeyRepository } from 'haricot/api-keys';
 import { DataSource, DataStarter } from 'haricot/data';
+import { explain } from 'haricot/explain';
 import { EnableMultiFactorAuthentication } from 'haricot/mfa';
 import {
   AuditEventRepository,
@@ -19,6 +20,7 @@ import {
   User,
   UserDetailsService,
 } from 'haricot/security';
+import { trace } from 'haricot/security/inspect';
 import { TotpStarter } from 'haricot/totp';
 import { Middleware, Routes } from 'haricot/web';
 import { HTML } from '../support/browser.js';
@@ -260,6 +262,17 @@ describe('API keys', function () {
       },
     );
   });
+
+  it('shows in explain and trace, and a trace is not a use', () =>
+    visit(keysApp(), async ({ context }) => {
+      const { key } = await issue(context);
+      const report = JSON.stringify(await explain(context));
+      for (const text of ['apiKeyRepository', 'ApiKeyAuthenticationFilter', 'at most 25 keys'])
+        expect(report).to.contain(text);
+      const traced = JSON.stringify(await trace(context, { method: 'GET', path: '/page', ...bearer(key) }));
+      expect(traced).to.contain('ApiKeyAuthenticationProvider').and.not.contain(key);
+      expect((await context.getBean(ApiKeyService).list('ada'))[0].lastUsedAt).to.equal(null);
+    }));
 
   it('is audited', () => {
     const audit = new InMemoryAuditEventRepository();
