@@ -115,7 +115,7 @@ async function bodyOf(req: Request, res: Response): Promise<Fields> {
   for (const parse of PARSERS) {
     if (req.readableEnded) break;
     await new Promise<void>((resolve, reject) =>
-      parse(req, res, (error?: unknown) => (error ? reject(error as Error) : resolve())),
+      parse(req, res, (error?: unknown) => (error ? reject(error) : resolve())),
     );
   }
   return { ...(req.body as Fields | undefined) };

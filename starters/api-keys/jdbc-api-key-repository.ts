@@ -30,7 +30,7 @@ export class JdbcApiKeyRepository extends ApiKeyRepository {
 
   createSchema(): Promise<void> {
     return createTableIfAbsent(this.#dataSource, TABLE, (table) => {
-      if (this.#dataSource.client.dialect === 'mysql') table.charset('utf8mb4');
+      if ((this.#dataSource.client as { dialect: string }).dialect === 'mysql') table.charset('utf8mb4');
       table.string('id', 36).notNullable().primary();
       table.string('key_hash', 64).notNullable().unique();
       table.string('username_hash', 64).notNullable();

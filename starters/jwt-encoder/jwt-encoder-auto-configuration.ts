@@ -3,6 +3,8 @@ import {
   AutoConfiguration,
   Bean,
   ConditionalOnMissingBean,
+  ConditionalOnNone,
+  ConditionalOnProperty,
   Environment,
   Import,
   importOptional,
@@ -40,6 +42,17 @@ import { PemSigningKeys } from './pem-signing-keys.js';
 })
 @Import(JwtEncoderProperties, JwtProperties)
 class JwtEncoderAutoConfiguration {
+  @Bean(JwtKeyRepository, { inject: [ApplicationContext] })
+  @ConditionalOnMissingBean()
+  @ConditionalOnNone(ConditionalOnProperty(`${PREFIX}.keys`))
+  async jwtKeyRepository(context: ApplicationContext): Promise<JwtKeyRepository> {
+    const dataSource = await context.getBeanProvider(DataSource).getIfAvailable();
+    if (!dataSource) return new InMemoryJwtKeyRepository();
+    const repository = new JdbcJwtKeyRepository(dataSource);
+    await repository.createSchema();
+    return repository;
+  }
+
   @Bean(JwtSigningKeys, { inject: [JwtEncoderProperties, Environment, ApplicationContext, loggerFor('security')] })
   @ConditionalOnMissingBean()
   jwtSigningKeys(
@@ -103,8 +116,7 @@ async function generatedKeys(
   context: ApplicationContext,
   logger: Logger,
 ): Promise<JwtSigningKeys> {
-  const repository =
-    (await context.getBeanProvider(JwtKeyRepository).getIfAvailable()) ?? (await defaultRepository(context));
+  const repository = await context.resolveBean(JwtKeyRepository);
   const { encryptionKey } = properties;
   const encryptor =
     encryptionKey.length > 0
@@ -123,14 +135,6 @@ async function generatedKeys(
   const keys = new GeneratedSigningKeys(repository, encryptor, properties);
   await keys.initialize();
   return keys;
-}
-
-async function defaultRepository(context: ApplicationContext): Promise<JwtKeyRepository> {
-  const dataSource = await context.getBeanProvider(DataSource).getIfAvailable();
-  if (!dataSource) return new InMemoryJwtKeyRepository();
-  const repository = new JdbcJwtKeyRepository(dataSource);
-  await repository.createSchema();
-  return repository;
 }
 
 /** The starter for signing tokens, with the security starter. */

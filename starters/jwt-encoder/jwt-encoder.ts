@@ -24,7 +24,7 @@ export abstract class JwtEncoder {
   abstract encode(parameters: JwtEncoderParameters): Promise<Jwt>;
 }
 
-/** Signs with the package jose. Every token expires, and no later than its key is withdrawn. */
+/** @internal Signs with the package jose. Every token expires, and no later than its key is withdrawn. */
 export class JoseJwtEncoder extends JwtEncoder {
   constructor(
     private readonly jose: typeof import('jose'),

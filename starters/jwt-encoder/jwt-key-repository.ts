@@ -30,7 +30,7 @@ export class InMemoryJwtKeyRepository extends JwtKeyRepository {
 
 const TABLE = 'jwt_signing_keys';
 
-/** Keeps the keys in the one row of the table `jwt_signing_keys`. */
+/** @internal Keeps the keys in the one row of the table `jwt_signing_keys`. */
 export class JdbcJwtKeyRepository extends JwtKeyRepository {
   readonly #dataSource: DataSource;
 

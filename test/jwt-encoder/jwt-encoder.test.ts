@@ -125,10 +125,11 @@ describe('JwtEncoder', function () {
     [JwtEncoder, 'jwtEncoder'],
     [JwtSigningKeys, 'jwtSigningKeys'],
     [JwtDecoder, 'ownJwtDecoder'],
+    [JwtKeyRepository, 'jwtKeyRepository'],
   ]) {
     it(`backs off for the app's ${type.name}`, () =>
       issuer()
-        .withBean(type, () => ({ decode() {} }), { name: 'mine' })
+        .withBean(type, () => ({ decode() {}, load() {}, save: () => true }), { name: 'mine' })
         .run(async (context) => {
           expect(context.containsBean(name)).to.equal(false);
           expect(JSON.stringify(await explain(context))).to.contain(name);
