@@ -1,4 +1,5 @@
 import { STATUS_CODES } from 'node:http';
+import { promisify } from 'node:util';
 import express, { type Request, type Response } from 'express';
 import type { Awaitable } from 'haricot';
 import { factorsOf } from 'haricot/mfa';
@@ -114,9 +115,7 @@ const PARSERS = [express.json({ type: ['json', '+json'] }), express.urlencoded({
 async function bodyOf(req: Request, res: Response): Promise<Fields> {
   for (const parse of PARSERS) {
     if (req.readableEnded) break;
-    await new Promise<void>((resolve, reject) =>
-      parse(req, res, (error?: unknown) => (error ? reject(error) : resolve())),
-    );
+    await promisify(parse)(req, res);
   }
   return { ...(req.body as Fields | undefined) };
 }
