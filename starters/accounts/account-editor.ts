@@ -93,6 +93,10 @@ export class AccountEditor {
   async #endAll(email: string, except?: string): Promise<void> {
     await this.endLogins(email, except);
     await this.links.revokeAll(email);
+    // What has no page, such as a sign-in link, its user could not end by hand.
+    for (const store of this.credentialStores()) {
+      if (!store.page) await store.revokeAfterReset?.(email, { ownerChanged: false });
+    }
   }
 
   async #erase(email: string): Promise<void> {

@@ -1,8 +1,10 @@
-import { User, type UserDetails, type UserDetailsPasswordService, UserDetailsService } from 'haricot/security';
+import { Implements } from 'haricot';
+import { User, type UserDetails, UserDetailsPasswordService, UserDetailsService } from 'haricot/security';
 import { normalizeAddress } from './address.js';
 import type { Account, AccountStore } from './store/account-store.js';
 
 /** Presents accounts as the users that log in, under any spelling of their address. */
+@Implements(UserDetailsPasswordService)
 export class AccountUsers extends UserDetailsService implements UserDetailsPasswordService {
   readonly #store: AccountStore;
 

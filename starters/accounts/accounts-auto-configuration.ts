@@ -139,7 +139,7 @@ export class AccountsAutoConfiguration {
     _editor: AccountEditor,
   ): Promise<Outbox> {
     const baseUrl = checkedBaseUrl(properties.baseUrl, {
-      contextPath: (await context.resolveBean(ServerProperties)).servlet.contextPath,
+      contextPath: (await context.getBeanProvider(ServerProperties).getIfAvailable())?.servlet.contextPath ?? '',
       isDevelopment: isDevelopment(await context.resolveBean(Environment)),
       logger,
     });

@@ -33,7 +33,7 @@ export class Accounts {
     const email = normalizeAddress(account.email);
     if (!email) throw invalidAccount('an account needs an e-mail address', "Pass one such as 'ada@example.com'.");
     const roles = checkedRoles(account.roles ?? this.#defaultRoles);
-    const { passwordHash, problem } = await this.#passwords.encode(account.password, email);
+    const { passwordHash, problem } = await this.#passwords.hashNew(account.password, email);
     if (problem !== undefined) throw invalidAccount('the password of the account is not accepted', problem);
     if (!(await this.#editor.store.create({ email, passwordHash, enabled: true, roles }))) return false;
     await this.#editor.links.revokeAll(email);

@@ -20,7 +20,7 @@ export class Passwords {
   }
 
   /** The hash of a new password, or the problem to show to its user. */
-  encode(password: unknown, email: string): ReturnType<typeof encodeNewPassword> {
+  hashNew(password: unknown, email: string): ReturnType<typeof encodeNewPassword> {
     return encodeNewPassword(password, email, this.#policy, this.encoder);
   }
 

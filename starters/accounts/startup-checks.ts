@@ -17,7 +17,7 @@ export class StartupChecks {
   ) {}
 
   async afterSingletonsInstantiated(): Promise<void> {
-    await this.#checkDatabase();
+    if (!isDevelopment(this.environment)) await this.#checkDatabase();
     const users = await this.context.getBeanProvider(UserDetailsService).getIfUnique();
     if (!(await this.context.resolveBean(PageServices)).isServed) {
       this.logger.warn(
@@ -39,7 +39,6 @@ export class StartupChecks {
     if (connectionSettings?.filename !== ':memory:') return;
     const hasAccounts = (await this.context.resolveBean(AccountStore)) instanceof JdbcAccountStore;
     const problem = `The database is in memory, so ${hasAccounts ? 'all accounts' : 'mailed links'} end with the process.`;
-    const action = 'Set datasource.url, for example to sqlite:app.db.';
-    this.logger[isDevelopment(this.environment) ? 'info' : 'warn'](`${problem} ${action}`);
+    this.logger.warn(`${problem} Set datasource.url, for example to sqlite:app.db.`);
   }
 }

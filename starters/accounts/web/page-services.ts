@@ -27,22 +27,23 @@ export class PageServices {
   ) {}
 
   /** Counts a request for a mail, whether or not one will be sent. Kinds count apart, so sign-ups cannot block a reset. */
-  countMail({ req }: PageExchange, kind: string, email: string): Promise<void> {
+  async countMail({ req, dryRun }: PageExchange, kind: string, email: string): Promise<void> {
+    if (dryRun) return;
     const { mailsPerRecipient: perAccount, mailsPerClient: perAddress } = this.properties;
-    return new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(req, email);
+    await new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(req, email);
   }
 
   /** The hash of the form's password, if that is acceptable as a new one. */
   async newPasswordHash({ fields }: PageExchange, email: string): Promise<string> {
-    const { passwordHash, problem } = await this.passwords.encode(fields.password, email);
+    const { passwordHash, problem } = await this.passwords.hashNew(fields.password, email);
     if (problem !== undefined) throw new FormProblem(problem, 'password');
     return passwordHash;
   }
 
   /** The first of these hashes that the form's password matches. */
-  async provePassword({ req, fields }: PageExchange, email: string, hashes: Iterable<string>): Promise<string> {
+  async provePassword({ req, fields, dryRun }: PageExchange, email: string, hashes: Iterable<string>): Promise<string> {
     if (fields.password === '') throw new FormProblem('Enter your password.', 'password');
-    await this.#guesses.count(req, email);
+    if (!dryRun) await this.#guesses.count(req, email);
     for (const hash of hashes) if (await this.passwords.matches(fields.password, hash)) return hash;
     throw new FormProblem('That is not the right password.', 'password');
   }

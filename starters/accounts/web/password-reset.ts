@@ -39,7 +39,7 @@ export function passwordResetEndpoints(services: PageServices): Endpoints {
       path: PATHS.resetPassword,
       view: 'resetPassword',
       notice: 'password-reset',
-      describe: async (_exchange, { email }) => ({ email, asksForPassword: true }),
+      describe: (_exchange, { email }) => Promise.resolve({ email, asksForPassword: true }),
       async prepare(exchange, { email, account }) {
         const passwordHash = await services.newPasswordHash(exchange, email);
         if (!account) {

@@ -39,7 +39,10 @@ export function signUpEndpoints(services: PageServices): Endpoints {
   }
 
   /** The passwords that wait for an address: that of this browser, and all. */
-  async function candidates({ req }: PageExchange, email: string) {
+  async function candidates(
+    { req }: PageExchange,
+    email: string,
+  ): Promise<{ own?: string; all: Set<string>; asksForPassword: boolean }> {
     const signUps = await links.signUps(email);
     const browser = httpSessionOf(req).get(BROWSER);
     const own = signUps.find((each) => browser !== undefined && each.browser === browser)?.passwordHash;
