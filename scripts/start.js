@@ -32,7 +32,7 @@ await import(pathToFileURL(entry).href);
 /** Only a sample with a database waits for sqlite3, which may have to be compiled. */
 function importsData(folder) {
   const sources = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith('.ts'));
-  return sources.some((file) => readFileSync(join(folder, file), 'utf8').includes("'haricot/data'"));
+  return sources.some((file) => /'haricot\/(data|accounts)'/.test(readFileSync(join(folder, file), 'utf8')));
 }
 
 /** npm passes a signal to the shell between it and us. Debian's dies of it, and would leave the port taken. */

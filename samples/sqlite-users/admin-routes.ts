@@ -1,30 +1,56 @@
-import { Router, urlencoded, type RequestHandler } from 'express';
+import { Router, type Request, type RequestHandler, type Response } from 'express';
 import { Bean, Configuration } from 'haricot';
+import { Accounts, type Account } from 'haricot/accounts';
+import { getParameter, html, sendPage, withinApp, type HtmlValue } from 'haricot/security';
+import 'haricot/session';
 import { Routes } from 'haricot/web';
-import { Accounts } from './accounts.js';
-import { formField } from './form-rules.js';
-import { adminPage } from './pages/admin-page.js';
+import { Members } from './members.js';
+import { adminPage } from './pages.js';
+
+const PAGE_SIZE = 100;
+
+declare module 'haricot/session' {
+  interface SessionData {
+    /** What the last form did. The next page shows it and removes it, so that a reload does not repeat it. */
+    adminNotice: { name: string; result: string };
+  }
+}
 
 /** No route here checks a role: the chain's rule for /admin/** has done that. */
 @Configuration()
 export class AdminRoutes {
-  @Bean(Routes, { inject: [Accounts] })
-  adminRoutes(accounts: Accounts): Routes {
-    const setEnabled =
-      (enabled: boolean): RequestHandler =>
-      async (req, res) => {
-        const username = formField(req, 'username');
-        const all = await accounts.list();
-        const showError = (problem: string): unknown => res.status(422).send(adminPage(req, all, problem));
-        if (!all.some((account) => account.username === username)) return showError('There is no such user.');
-        if (username === req.authentication?.name) return showError('You cannot disable or enable yourself.');
-        await accounts.setEnabled(username, enabled);
-        res.redirect(303, enabled ? '/admin?enabled' : '/admin?disabled');
-      };
+  @Bean(Routes, { inject: [Accounts, Members] })
+  adminRoutes(accounts: Accounts, members: Members): Routes {
+    async function show(req: Request, res: Response, message: HtmlValue): Promise<void> {
+      const after = typeof req.query.after === 'string' ? req.query.after : undefined;
+      const users = await accounts.list({ after, limit: PAGE_SIZE });
+      sendPage(res, adminPage(req, users, message, users[PAGE_SIZE - 1]?.email));
+    }
 
+    function action(result: string, change: (account: Account) => Promise<boolean>): RequestHandler {
+      return async (req, res) => {
+        const reject = (problem: string): Promise<void> =>
+          show(req, res.status(422), html`<p role="alert">${problem}</p>`);
+        const account = await members.find((await getParameter(req, 'username')) ?? '');
+        if (!account) return reject('There is no such user.');
+        if (account.email === req.authentication?.name) return reject('You cannot change your own account here.');
+        if (!(await change(account))) return reject(`${account.email} has just been changed elsewhere. Try again.`);
+        req.session.adminNotice = { name: account.email, result };
+        res.redirect(303, withinApp(req, '/admin'));
+      };
+    }
+
+    const disable = action('is disabled', (account) => members.setEnabled(account, false));
+    const enable = action('can sign in again', (account) => members.setEnabled(account, true));
+    const promote = action('is an admin', (account) => members.makeAdmin(account));
     return Router()
-      .get('/admin', async (req, res) => res.send(adminPage(req, await accounts.list())))
-      .post('/admin/disable', urlencoded(), setEnabled(false))
-      .post('/admin/enable', urlencoded(), setEnabled(true));
+      .get('/admin', (req, res) => {
+        const notice = req.session.adminNotice;
+        delete req.session.adminNotice;
+        return show(req, res, notice && html`<p role="status"><bdi>${notice.name}</bdi> ${notice.result}.</p>`);
+      })
+      .post('/admin/disable', disable)
+      .post('/admin/enable', enable)
+      .post('/admin/promote', promote);
   }
 }

@@ -1,14 +1,14 @@
 import { run } from 'haricot';
-import { DataStarter } from 'haricot/data';
-import { AccountRoutes } from './account-routes.js';
-import { Accounts } from './accounts.js';
 import { AdminRoutes } from './admin-routes.js';
 import { FirstAdmin } from './first-admin.js';
+import { Members } from './members.js';
 import { SecurityConfig } from './security-config.js';
 import { SiteRoutes } from './site-routes.js';
 
-// Users and sessions share one file in the working directory. To keep them elsewhere, start with
-// --datasource.url=sqlite:/some/folder/users.db, or with a postgres:// or mysql:// URL.
-await run([DataStarter, SecurityConfig, Accounts, FirstAdmin, AccountRoutes, AdminRoutes, SiteRoutes], {
+// Sign up at /signup. Until you set spring.mail.host, the mail with your link is a file that the log names.
+//
+// Users, sessions, API keys and remember-me tokens share one file in the working directory. To keep them elsewhere,
+// start with --datasource.url=sqlite:/some/folder/users.db, or with a postgres:// or mysql:// URL.
+await run([SecurityConfig, Members, FirstAdmin, SiteRoutes, AdminRoutes], {
   properties: { 'datasource.url': 'sqlite:sqlite-users.db', 'session.store': 'database' },
 });

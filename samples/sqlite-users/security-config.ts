@@ -1,40 +1,53 @@
 import { Bean } from 'haricot';
+import { AccountStore, EnableAccounts } from 'haricot/accounts';
 import { DataSource } from 'haricot/data';
 import {
   EnableWebSecurity,
   HttpSecurity,
+  JdbcTokenRepositoryImpl,
   JdbcUserDetailsManager,
-  PasswordEncoder,
-  PasswordEncoderFactories,
+  PersistentTokenRepository,
   SecurityFilterChain,
 } from 'haricot/security';
+import { NamesAndAddresses, UserTables } from './user-tables.js';
 
 @EnableWebSecurity()
+@EnableAccounts()
 export class SecurityConfig {
-  @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
-  chain(http: HttpSecurity): Promise<SecurityFilterChain> {
+  // The starter's pages, such as /signup, need no rule here.
+  @Bean(SecurityFilterChain, { inject: [HttpSecurity, PersistentTokenRepository] })
+  chain(http: HttpSecurity, tokens: PersistentTokenRepository): Promise<SecurityFilterChain> {
     return http
       .authorizeHttpRequests((rules) => {
-        rules.requestMatchers('/login', '/signup', '/style.css', '/icon.svg').permitAll();
+        rules.requestMatchers('/style.css').permitAll();
         rules.requestMatchers('/admin/**').hasRole('ADMIN');
         rules.anyRequest().authenticated();
       })
-      .formLogin((form) => form.loginPage('/login'))
-      .sessionManagement((sessions) => sessions.expiredUrl('/login?expired'))
-      .exceptionHandling((exceptions) => exceptions.accessDeniedPage('/denied'))
+      .formLogin()
+      .rememberMe((remember) => remember.tokenRepository(tokens))
+      .apiKeys()
+      .switchUser((switching) => switching.exitTargetUrl('/admin'))
       .headers((headers) => headers.contentSecurityPolicy((csp) => csp.policyDirectives("default-src 'self'")))
       .build();
   }
 
+  @Bean(PersistentTokenRepository, { inject: [DataSource] })
+  async tokens(dataSource: DataSource): Promise<PersistentTokenRepository> {
+    const tokens = new JdbcTokenRepositoryImpl(dataSource);
+    await tokens.createSchema();
+    return tokens;
+  }
+
+  // Users come from Spring's tables because of these two beans. Without them, the starter uses a table of its own.
   @Bean(JdbcUserDetailsManager, { inject: [DataSource] })
   async users(dataSource: DataSource): Promise<JdbcUserDetailsManager> {
-    const users = new JdbcUserDetailsManager(dataSource);
+    const users = new NamesAndAddresses(dataSource);
     await users.createSchema();
     return users;
   }
 
-  @Bean(PasswordEncoder)
-  passwordEncoder(): PasswordEncoder {
-    return PasswordEncoderFactories.createDelegatingPasswordEncoder();
+  @Bean(AccountStore, { inject: [JdbcUserDetailsManager, DataSource] })
+  userTables(users: JdbcUserDetailsManager, dataSource: DataSource): AccountStore {
+    return new UserTables(users, dataSource);
   }
 }

@@ -1,45 +1,52 @@
 import { expect } from 'chai';
+import knex from 'knex';
+import { read } from '../docs/manual.js';
 import { Browser, HTML } from '../support/browser.js';
 import { useChromium } from '../support/chromium.js';
 import { useSqlite } from '../support/services.js';
+import { useSmtp } from '../support/smtp.js';
+import { visitorAt } from '../support/visitor.js';
 import { useSample } from './use-sample.js';
 
+// These are in the recorded database.
 const MARKUP = `<img src=x onerror="alert('&')">`;
+const PASSWORD = 'long enough';
+const BOBS_SESSION = 'sv5Hhm_xTt05Frgy-9Chpr0LIDWko_NX';
+
+const NEW_PASSWORD = 'plum kettle by the river';
 
 describe('the sample sqlite-users', function () {
-  this.timeout(180_000);
+  this.timeout(240_000);
   const sqlite = useSqlite();
+  const smtp = useSmtp();
   const start = useSample('sqlite-users');
 
-  it('rejects invalid forms with a reason, and gives a contested name to one visitor', async () => {
-    const url = await start(`--datasource.url=${await sqlite.newDatabase()}`).url();
-    async function signUp(form) {
-      const browser = new Browser(url);
-      return browser.post('/signup', { ...HTML, form: { ...form, _csrf: await browser.csrfToken('/signup') } });
-    }
+  /** The argument for a database as the released sample wrote it, with its one session not yet expired. */
+  async function releasedDatabase() {
+    const database = await sqlite.newDatabase();
+    const connection = { filename: database.slice('sqlite:'.length) };
+    const sql = knex({ client: 'sqlite3', connection, useNullAsDefault: true });
+    const statements = read('test/samples/sqlite-users-released.sql').trim().split(';\n');
+    for (const statement of statements) await sql.raw(statement);
+    await sql('haricot_sessions').update({ accessed_at: Date.now(), expires_at: Date.now() + 600_000 });
+    await sql.destroy();
+    return `--datasource.url=${database}`;
+  }
 
-    const password = 'long enough';
-    for (const [form, reason] of [
-      [{}, 'Enter a username'],
-      [{ username: 'x'.repeat(51), password }, 'at most 50'],
-      [{ username: 'a\0b', password }, 'invisible'],
-      [{ username: 'ada\u200b', password }, 'invisible'],
-      [{ username: 'ada', password: 'short' }, 'at least 8'],
-      [{ username: 'ada', password: `${'é'.repeat(36)}x` }, 'too long'],
-    ] as const) {
-      const { status, body } = await signUp(form);
-      expect(status, reason).to.equal(422);
-      expect(body).to.include(reason);
-    }
-    expect(await signUp({ username: '豆'.repeat(50), password: 'é'.repeat(36) })).to.include({ status: 303 });
+  async function signedIn(url, name, password = PASSWORD) {
+    const browser = new Browser(url);
+    expect(await browser.login(name, password), name).to.include({ location: '/' });
+    return browser;
+  }
 
-    const rivals = await Promise.all(['ada', 'ada', 'ADA', ' Ada '].map((username) => signUp({ username, password })));
-    expect(rivals.map(({ status }) => status).sort()).to.deep.equal([303, 422, 422, 422]);
+  async function submit(browser, page, path, form) {
+    return browser.post(path, { ...HTML, form: { ...form, _csrf: await browser.csrfToken(page) } });
+  }
 
-    const stale = await new Browser(url).post('/signup', { ...HTML, form: { username: 'bob', password } });
-    expect(stale.status).to.equal(403);
-    expect(stale.body).to.include('That form has expired');
-  });
+  function useLink(browser, { link }, fields = {}) {
+    const { pathname, search, searchParams } = new URL(link);
+    return submit(browser, pathname + search, pathname, { token: searchParams.get('token'), ...fields });
+  }
 
   it('does not start with an admin who has no account', async () => {
     const app = start(`--datasource.url=${await sqlite.newDatabase()}`, '--accounts.admin=ada');
@@ -47,107 +54,116 @@ describe('the sample sqlite-users', function () {
     expect(app.log).to.include('"ada", who has no account');
   });
 
+  it('opens the database of the released sample, with its names, roles, status and sessions', async () => {
+    const app = start(await releasedDatabase(), '--accounts.admin=zoë ünal', ...smtp.args);
+    const url = await app.url();
+    for (const [typed, name, admin] of [
+      ['ada', 'Ada', 200],
+      ['bob', 'bob', 403],
+      ['Zoë Ünal', 'Zoë Ünal', 200],
+      [MARKUP, MARKUP, 403],
+      ['dee@example.com', 'Dee@Example.com', 403],
+      ['豆'.repeat(50), '豆'.repeat(50), 403],
+    ] as const) {
+      const browser = await signedIn(url, typed);
+      expect(JSON.parse((await browser.get('/api/me')).body)).to.deep.equal({ name });
+      expect(await browser.get('/admin', HTML), name).to.include({ status: admin });
+      expect(await browser.get('/account', HTML), name).to.include({ status: 200 });
+    }
+    expect(await new Browser(url).login('cy', PASSWORD)).to.include({ location: '/login?error' });
+    expect(await new Browser(url).login('bob', 'a guess')).to.include({ location: '/login?error' });
+
+    const bob = new Browser(url);
+    bob.cookies.set('SESSION', BOBS_SESSION);
+    expect((await bob.get('/', HTML)).body).to.include('<bdi>bob</bdi>');
+    expect(await bob.get('/password', HTML)).to.include({ location: '/account' });
+    expect(app.log).not.to.match(/WARN(?!.*its own UserDetailsService)|ERROR/);
+  });
+
+  it('lets those users change their password, move to an address, and reset by mail', async () => {
+    const url = await start(await releasedDatabase(), ...smtp.args).url();
+    const [ada, phone] = [await signedIn(url, 'ada'), await signedIn(url, 'ada')];
+    await submit(ada, '/account', '/account/password', { password: NEW_PASSWORD });
+    expect((await phone.get('/', HTML)).body).not.to.include('Hello');
+    await submit(ada, '/account', '/account/email', { email: 'ada@bücher.example' });
+    await useLink(ada, await smtp.next('ada@bücher.example'));
+    expect(await new Browser(url).login('ada', NEW_PASSWORD)).to.include({ location: '/login?error' });
+    const moved = await signedIn(url, 'Ada@Bücher.example', NEW_PASSWORD);
+    expect(await moved.get('/admin', HTML)).to.include({ status: 200 });
+
+    const [dee, old] = [new Browser(url), await signedIn(url, 'dee@example.com')];
+    await submit(dee, '/password/forgot', '/password/forgot', { email: 'dee@example.com' });
+    await useLink(dee, await smtp.next('dee@example.com'), { password: NEW_PASSWORD });
+    await signedIn(url, 'dee@example.com', NEW_PASSWORD);
+    expect((await old.get('/', HTML)).body).not.to.include('Hello');
+  });
+
+  it('refuses an admin form for nobody or for oneself, and any from a user', async () => {
+    const url = await start(await releasedDatabase(), ...smtp.args).url();
+    const [ada, bob] = [await signedIn(url, 'ada'), await signedIn(url, 'bob')];
+    for (const [form, reason] of [
+      [{}, 'no such user'],
+      [{ username: 'a\0b' }, 'no such user'],
+      [{ username: 'ADA' }, 'your own account'],
+    ] as const) {
+      const { status, body } = await submit(ada, '/admin', '/admin/disable', form);
+      expect(status, reason).to.equal(422);
+      expect(body).to.include(reason);
+    }
+    for (const path of ['/admin/disable', '/admin/promote', '/login/impersonate']) {
+      expect(await submit(bob, '/account', path, { username: MARKUP }), path).to.include({ status: 403 });
+    }
+    const { body } = await ada.get('/admin?after=cy', HTML);
+    expect(body).to.include('Dee@Example.com').and.not.include('<bdi>bob');
+  });
+
   describe('in Chromium', () => {
     const openTab = useChromium();
 
-    async function visitor(url) {
-      const tab = await openTab();
-      const { page } = tab;
-      await page.goto(url);
-      async function press(name, role: 'button' | 'link' = 'button') {
-        await Promise.all([page.waitForEvent('load'), page.getByRole(role, { name, exact: true }).click()]);
-      }
-      async function send(button, fields: Record<string, string>) {
-        for (const [label, value] of Object.entries(fields)) await page.getByLabel(label, { exact: true }).fill(value);
-        await press(button);
-      }
-      return {
-        ...tab,
-        press,
-        send,
-        signUp: (Username, Password) => send('Create account', { Username, Password }),
-        signIn: (Username, Password) => send('Sign in', { Username, Password }),
-        async sees(role, text) {
-          expect(await page.getByRole(role).first().innerText()).to.include(text);
-        },
-      };
+    for (const name of [MARKUP, 'Dee@Example.com']) {
+      it(`remembers ${name}, whom an admin disables, enables and promotes, with notices that show once`, async () => {
+        const app = start(await releasedDatabase(), ...smtp.args);
+        const url = await app.url();
+        const [ada, user] = [await visitorAt(openTab, url), await visitorAt(openTab, url)];
+        const closeBrowser = () => user.page.context().clearCookies({ name: 'SESSION' });
+        await user.signIn(name, PASSWORD, { remember: true });
+        await closeBrowser();
+        await user.open('/');
+        await user.sees('main', `Hello, ${name}`);
+
+        await ada.signIn('ada', PASSWORD);
+        await ada.press('Users', 'link');
+        expect(await ada.page.getByRole('button', { name: ': Ada' }).count()).to.equal(0);
+        await ada.press(`Disable: ${name}`);
+        await ada.sees('status', `${name} is disabled.`);
+        await ada.page.reload();
+        expect(await ada.page.getByRole('status').count()).to.equal(0);
+        const disabled = await new Browser(url).login(name, PASSWORD);
+        expect(disabled).to.include({ location: '/login?error' });
+
+        // Enabling revives neither the session nor the remember-me cookie.
+        await ada.press(`Enable: ${name}`);
+        await ada.sees('status', `${name} can sign in again.`);
+        const { value } = (await user.page.context().cookies()).find((cookie) => cookie.name === 'SESSION')!;
+        expect((await new Browser(url).get('/', { headers: { cookie: `SESSION=${value}` } })).body).not.to.include(
+          'Hello',
+        );
+        await closeBrowser();
+        await user.open('/');
+        await user.sees('heading', 'sign in');
+
+        await ada.press(`Impersonate: ${name}`);
+        await ada.sees('region', `acting as ${name}`);
+        await ada.press('Return to your account');
+        await ada.press(`Make admin: ${name}`);
+        await ada.sees('status', `${name} is an admin.`);
+        await user.signIn(name, PASSWORD);
+        await user.press('Users', 'link');
+        await user.sees('heading', 'Users');
+
+        expect([...ada.errors, ...user.errors]).to.deep.equal([]);
+        expect(app.log).not.to.match(/WARN(?!.*its own UserDetailsService)|ERROR|long enough|\{bcrypt\}/);
+      });
     }
-
-    it('takes two people through sign-up, a restart, a new password and the admin page', async () => {
-      const database = `--datasource.url=${await sqlite.newDatabase()}`;
-      const firstRun = start(database);
-      let url = await firstRun.url();
-      const origins = [url];
-
-      const ada = await visitor(url);
-      await ada.signIn('ada', 'first secret');
-      await ada.sees('alert', 'Wrong username or password');
-      await ada.press('Create an account', 'link');
-      await ada.signUp('ada', 'x'.repeat(73));
-      await ada.sees('alert', 'too long');
-      await ada.signUp('ada', 'first secret');
-      await ada.sees('heading', 'Hello, ada');
-      await ada.sees('main', '--accounts.admin');
-
-      const eve = await visitor(`${url}/signup`);
-      await eve.signUp('ada', 'eve secret');
-      await eve.sees('alert', 'That name is taken');
-      await eve.signUp(MARKUP, 'short');
-      expect(await eve.page.getByLabel('Username').inputValue()).to.equal(MARKUP);
-      await eve.signUp(MARKUP, 'eve secret');
-      await eve.sees('heading', `Hello, ${MARKUP}`);
-
-      expect(await firstRun.stop()).to.include({ code: 0 });
-      const secondRun = start(database, '--accounts.admin=ada');
-      origins.push((url = await secondRun.url()));
-      await eve.page.goto(url);
-      await eve.sees('heading', `Hello, ${MARKUP}`);
-      await eve.page.goto(`${url}/admin`);
-      await eve.sees('heading', 'For admins only');
-      await ada.page.goto(url);
-      await ada.sees('status', 'signed out');
-      await ada.signIn('ada', 'first secret');
-
-      const phone = await visitor(url);
-      await phone.signIn('ada', 'first secret');
-      await ada.press('Password', 'link');
-      await ada.send('Change password', { 'Current password': 'a guess', 'New password': 'second secret' });
-      await ada.sees('alert', 'not your current password');
-      await phone.page.reload();
-      await phone.sees('heading', 'Hello, ada');
-      await ada.send('Change password', { 'Current password': 'first secret', 'New password': 'second secret' });
-      await ada.sees('status', 'Your password is changed');
-      await phone.page.reload();
-      await phone.sees('status', 'signed out');
-      await phone.signIn('ada', 'first secret');
-      await phone.sees('alert', 'Wrong username or password');
-      await phone.signIn('ada', 'second secret');
-      await phone.sees('heading', 'Hello, ada');
-
-      await ada.press('Users', 'link');
-      expect(await ada.page.getByRole('button', { name: 'Disable ada' }).count()).to.equal(0);
-      await ada.press(`Disable ${MARKUP}`);
-      await ada.sees('table', 'Disabled');
-      await eve.page.goto(url);
-      await eve.sees('status', 'signed out');
-      await eve.signIn(MARKUP, 'eve secret');
-      await eve.sees('alert', 'Wrong username or password, or the account is disabled');
-      await ada.press(`Enable ${MARKUP}`);
-      await eve.signIn(MARKUP, 'eve secret');
-      await eve.sees('heading', `Hello, ${MARKUP}`);
-
-      await ada.page.setViewportSize({ width: 320, height: 640 });
-      expect(await ada.page.evaluate('document.documentElement.scrollWidth')).to.equal(320);
-      await ada.press('Sign out');
-      await ada.sees('status', 'You are signed out');
-      await ada.page.goto(`${url}/admin`);
-      await ada.sees('heading', 'Sign in');
-
-      for (const { requests, errors } of [ada, eve, phone]) {
-        expect(requests.filter((request) => !origins.includes(new URL(request).origin))).to.deep.equal([]);
-        expect(errors.filter((error) => !/status of (403|422)/.test(error))).to.deep.equal([]);
-      }
-      expect(firstRun.log + secondRun.log).not.to.match(/WARN|ERROR|secret|\{bcrypt\}/);
-    });
   });
 });

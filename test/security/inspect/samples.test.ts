@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { expect } from 'chai';
 import express from 'express';
 import { defineBean, run } from 'haricot';
+import { Accounts } from 'haricot/accounts';
 import { auditRoutes, trace } from 'haricot/security/inspect';
 import { mockSecurity } from 'haricot/security/test';
 import { Middleware, WebServer } from 'haricot/web';
 import { Captchas } from '../../../samples/api/captcha/captchas.js';
 import { Twin } from '../../../samples/shared-sessions/twin.js';
-import { Accounts } from '../../../samples/sqlite-users/accounts.js';
 import { NotesApp } from '../../../samples/testing/notes-app.js';
 import { TAKE_OVER } from '../../../src/context/take-over.js';
 import { ON_LOOPBACK } from '../../support/app-process.js';
@@ -110,11 +110,11 @@ const SAMPLES = {
   },
   'sqlite-users': {
     args: ['--datasource.url=sqlite::memory:'],
-    users: { ada: byForm('a long secret'), bob: byForm('a long secret') },
+    users: { 'ada@example.com': byForm('a rather long secret'), 'bob@example.com': byForm('a rather long secret') },
     async prepare(context) {
       const accounts = context.getBean(Accounts);
-      for (const name of ['ada', 'bob']) expect(await accounts.signUp(name, 'a long secret')).to.equal(undefined);
-      await accounts.makeAdmin('ada');
+      await accounts.create({ email: 'ada@example.com', password: 'a rather long secret', roles: ['USER', 'ADMIN'] });
+      await accounts.create({ email: 'bob@example.com', password: 'a rather long secret' });
     },
   },
 };
@@ -144,7 +144,9 @@ function* requestsOf(routes) {
 async function compare(sample, { args = [], load = undefined, prepare = undefined, anonymous = undefined, users }) {
   const { context, url, warnings, close } = await start(sample, args, load);
   try {
-    expect(warnings, 'the warnings at start-up').to.eql([]);
+    // The user service of sqlite-users does read its AccountStore's tables, which the starter cannot know.
+    const unexpected = warnings.filter((line) => !line.includes('only if it reads the AccountStore'));
+    expect(unexpected, 'the warnings at start-up').to.eql([]);
     await prepare?.(context);
     const { routes } = await auditRoutes(context);
     const outcomes = new Set();
@@ -162,6 +164,7 @@ async function compare(sample, { args = [], load = undefined, prepare = undefine
         if (method !== 'GET') {
           const page = await browser.get('/login', { headers: { 'x-probe': 'token' } });
           if (page.headers['x-reached']) headers['x-csrf-token'] = page.body;
+          else if (page.body.includes('name="_csrf"')) headers['x-csrf-token'] = await browser.csrfToken(page);
         }
         const real = await browser.request(method, path, { headers: { ...headers, ...login?.headers?.() } });
 

@@ -1,0 +1,33 @@
+-- A database that the sample sqlite-users wrote at d0fb6ea, without its counters and all sessions but one.
+-- Every password is "long enough". Ada is an admin, and cy is disabled.
+CREATE TABLE `authorities` (`username` varchar(100) collate nocase not null, `authority` varchar(100) not null, constraint `fk_authorities_users` foreign key(`username`) references `users`(`username`), primary key (`username`, `authority`));
+INSERT INTO "authorities" VALUES('bob','ROLE_USER');
+INSERT INTO "authorities" VALUES('cy','ROLE_USER');
+INSERT INTO "authorities" VALUES('Zoë Ünal','ROLE_USER');
+INSERT INTO "authorities" VALUES('<img src=x onerror="alert(''&'')">','ROLE_USER');
+INSERT INTO "authorities" VALUES('Dee@Example.com','ROLE_USER');
+INSERT INTO "authorities" VALUES('豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆','ROLE_USER');
+INSERT INTO "authorities" VALUES('Ada','ROLE_ADMIN');
+INSERT INTO "authorities" VALUES('Ada','ROLE_USER');
+CREATE TABLE `group_authorities` (`group_id` bigint not null, `authority` varchar(100) not null, constraint `fk_group_authorities_group` foreign key(`group_id`) references `groups`(`id`), primary key (`group_id`, `authority`));
+CREATE TABLE `group_members` (`id` integer primary key autoincrement, `username` varchar(100) collate nocase not null, `group_id` bigint not null, constraint `fk_group_members_group` foreign key(`group_id`) references `groups`(`id`));
+CREATE TABLE `groups` (`id` integer primary key autoincrement, `group_name` varchar(100) not null unique);
+CREATE TABLE `haricot_counters` (`id` varchar(64) not null, `expires_at` bigint not null, `total` bigint not null, primary key (`id`));
+CREATE TABLE `haricot_locks` (`id` varchar(64) not null, `expires_at` bigint not null, `owner` varchar(36) not null, primary key (`id`));
+CREATE TABLE `haricot_sessions` (`id` varchar(64) not null, `expires_at` bigint not null, `accessed_at` bigint not null, `principal_key` varchar(64), `expired` integer not null, `revision` bigint not null, `content` text not null, primary key (`id`));
+INSERT INTO "haricot_sessions" VALUES('67264407b9b4299b36342816120505335e17944b1c17523ae082de170e62e1cd',1798140068946,1798138268946,'81b637d8fcd2c6da6359e6963113a1170de795e4b725b84d1e0b4cfd9ec58ce9',0,1,'{"version":1,"principal":"bob","values":[["authentication","[1,{\"@class\":\"haricot.UsernamePassword\",\"principal\":{\"@class\":\"haricot.User\",\"username\":\"bob\",\"authorities\":[\"ROLE_USER\"],\"enabled\":true,\"accountNonLocked\":true,\"accountNonExpired\":true,\"credentialsNonExpired\":true},\"credentials\":{\"@undefined\":true},\"authorities\":[\"ROLE_USER\"],\"authenticated\":true,\"details\":{\"remoteAddress\":\"127.0.0.1\"}}]"],["loginTime","[1,1798138268924]"]]}');
+CREATE TABLE `persistent_logins` (`username` varchar(100) collate nocase not null, `series` varchar(64) not null primary key, `token` varchar(64) not null, `last_used` datetime not null);
+CREATE TABLE `users` (`username` varchar(100) collate nocase not null primary key, `password` varchar(500) not null, `enabled` boolean not null);
+INSERT INTO "users" VALUES('Ada','{bcrypt}$2a$10$cCsTj5bwTMsKQ1KHCVBN3.BXK7LnLtrPx..wAPp4/0.a6k6cBmX7m',1);
+INSERT INTO "users" VALUES('bob','{bcrypt}$2a$10$2uQpvUDOJgXO23WOvT9ne.FgVc2Ms58MK5RYk/0NYGfE9nRQPD.xm',1);
+INSERT INTO "users" VALUES('cy','{bcrypt}$2a$10$eOKpTf/Kr0UG2zzLr1Ibz.3BRBpY7goXiQ6heX.UkaM.U9fnfJEki',0);
+INSERT INTO "users" VALUES('Zoë Ünal','{bcrypt}$2a$10$TpK4pqxhY4jX9N17iTI5UugHNGgEPdhQ5i96krAAhco9PZ/FyWIPm',1);
+INSERT INTO "users" VALUES('<img src=x onerror="alert(''&'')">','{bcrypt}$2a$10$8PGERatSbrSUH1sd0nrZAeXOD2HHQW8E33wBQcwAUPylYa/6ZStXO',1);
+INSERT INTO "users" VALUES('Dee@Example.com','{bcrypt}$2a$10$CeaO5w8XqL18bJwjUFvqD.HFZga3weXBeV4h0hHjzgNZnbu23rjHi',1);
+INSERT INTO "users" VALUES('豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆豆','{bcrypt}$2a$10$RfLXJf19oeqVBEzXz.deeurCoH5YkDk49JEdVxToKLSkEyS2nRoWy',1);
+CREATE INDEX `group_members_username_index` on `group_members` (`username`);
+CREATE INDEX `group_members_group_id_index` on `group_members` (`group_id`);
+CREATE INDEX `ix_logins_username` on `persistent_logins` (`username`);
+CREATE INDEX `haricot_sessions_expires_at_index` on `haricot_sessions` (`expires_at`);
+CREATE INDEX `haricot_sessions_principal_key_index` on `haricot_sessions` (`principal_key`);
+CREATE INDEX `haricot_counters_expires_at_index` on `haricot_counters` (`expires_at`);
