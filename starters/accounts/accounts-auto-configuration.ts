@@ -19,6 +19,7 @@ import {
   AbstractHttpConfigurer,
   CompromisedPasswordChecker,
   credentialStoresOf,
+  FreshLoginPolicy,
   PasswordEncoder,
   PasswordEncoderFactories,
   SecurityAutoConfiguration,
@@ -83,6 +84,13 @@ export class AccountsAutoConfiguration {
   @ConditionalOnMissingBean()
   accountPasswordEncoder(): PasswordEncoder {
     return PasswordEncoderFactories.createDelegatingPasswordEncoder();
+  }
+
+  /** @internal With this bean, the pages for passkeys and authenticator apps ask for a recent login too. */
+  @Bean(FreshLoginPolicy)
+  @ConditionalOnMissingBean()
+  freshLoginPolicy(): FreshLoginPolicy {
+    return new FreshLoginPolicy();
   }
 
   /** @internal */

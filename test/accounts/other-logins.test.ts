@@ -1,7 +1,7 @@
 import { mock } from 'node:test';
 import { expect } from 'chai';
 import { mockOAuth2Login } from 'haricot/oauth2';
-import { AuthorizationFilter, FreshLoginPolicy, InMemoryTokenRepository } from 'haricot/security';
+import { AuthorizationFilter, InMemoryTokenRepository } from 'haricot/security';
 import { TotpStarter } from 'haricot/totp';
 import { MockPasskey, WebAuthnStarter } from 'haricot/webauthn';
 import { HTML } from '../support/browser.js';
@@ -24,7 +24,6 @@ const app = accountsApp((http) =>
     .addFilterBefore(providerLogin, AuthorizationFilter),
 )
   .withConfiguration(TotpStarter, WebAuthnStarter)
-  .withBean(FreshLoginPolicy, () => new FreshLoginPolicy())
   .withProperties({ 'security.totp.encryption-key': 'a key of more than thirty-two characters' });
 
 /** Runs a test in which Ada is logged in, and has a passkey and an authenticator app. */

@@ -1,8 +1,6 @@
 import type { Request } from 'express';
 import {
   AccessDeniedException,
-  type Authentication,
-  type FreshLoginOptions,
   isLocalUser,
   LoginThrottledError,
   RememberMeAuthenticationToken,
@@ -26,11 +24,6 @@ const CHANGED_MEANWHILE = 'Your account has just been changed elsewhere. Reload 
 export function accountEndpoints(services: PageServices, users: UserDetailsService): Endpoints {
   const { editor, passwords, outbox, views } = services;
 
-  /** The user whom a trace assumes has passed no login, which would have noted where they came from. */
-  function loginOf({ req, dryRun }: PageExchange, options: FreshLoginOptions): Promise<Authentication> {
-    return requireFreshLogin(req, { ...options, users: dryRun ? undefined : users });
-  }
-
   async function accountOf(name: string): Promise<Account> {
     const account = await editor.store.find(name);
     if (!account?.enabled) throw new AccessDeniedException('This is only for the accounts of this site.');
@@ -52,7 +45,7 @@ export function accountEndpoints(services: PageServices, users: UserDetailsServi
     const login = req.authentication;
     const mayLook = login && !login.transient && (login.impersonator ?? login instanceof RememberMeAuthenticationToken);
     const isShown = mayLook && (await isLocalUser(req, users));
-    const { name } = isShown ? login : await loginOf(exchange, { maxAgeSeconds: Infinity });
+    const { name } = isShown ? login : await requireFreshLogin(req, { users, maxAgeSeconds: Infinity });
     const overview = await overviewOf(req, await accountOf(name));
     await exchange.show((model) => views.account(req, { ...model, ...overview }), overview);
   }
@@ -60,7 +53,7 @@ export function accountEndpoints(services: PageServices, users: UserDetailsServi
   function form(notice: Notice, change: (exchange: PageExchange, account: Account) => Promise<void>) {
     return async (exchange: PageExchange): Promise<void> => {
       const { req } = exchange;
-      const account = await accountOf((await loginOf(exchange, { returnTo: PATHS.account })).name);
+      const account = await accountOf((await requireFreshLogin(req, { users, returnTo: PATHS.account })).name);
       await exchange.submit(
         async (model) => views.account(req, { ...model, ...(await overviewOf(req, account)) }),
         async () => {

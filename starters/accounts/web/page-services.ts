@@ -27,8 +27,7 @@ export class PageServices {
   ) {}
 
   /** Counts a request for a mail, whether or not one will be sent. Kinds count apart, so sign-ups cannot block a reset. */
-  async countMail({ req, dryRun }: PageExchange, kind: string, email: string): Promise<void> {
-    if (dryRun) return;
+  async countMail({ req }: PageExchange, kind: string, email: string): Promise<void> {
     const { mailsPerRecipient: perAccount, mailsPerClient: perAddress } = this.properties;
     await new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(req, email);
   }
@@ -41,9 +40,9 @@ export class PageServices {
   }
 
   /** The first of these hashes that the form's password matches. */
-  async provePassword({ req, fields, dryRun }: PageExchange, email: string, hashes: Iterable<string>): Promise<string> {
+  async provePassword({ req, fields }: PageExchange, email: string, hashes: Iterable<string>): Promise<string> {
     if (fields.password === '') throw new FormProblem('Enter your password.', 'password');
-    if (!dryRun) await this.#guesses.count(req, email);
+    await this.#guesses.count(req, email);
     for (const hash of hashes) if (await this.passwords.matches(fields.password, hash)) return hash;
     throw new FormProblem('That is not the right password.', 'password');
   }

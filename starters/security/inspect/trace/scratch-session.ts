@@ -17,6 +17,8 @@ export class ScratchSession implements HttpSession {
       findByPrincipal: (name) => real.findByPrincipal(name),
       withPrincipalLock: async (_name, action) => action(),
       expire: () => {},
+      // A throttle reads its real count, and adds nothing to it.
+      increment: (key, _amount, windowMillis) => real.increment(key, 0, windowMillis),
     };
     this.store = readOnly as SessionStore;
   }

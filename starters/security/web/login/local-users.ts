@@ -32,6 +32,7 @@ export async function isLocalUser(req: Request, users: UserDetailsService): Prom
   const { context, chain } = exchangeOf(req);
   const login: MarkedLogin | undefined = context.authentication;
   if (!login || !isAuthenticated(login)) return undefined;
-  const isMarked = chain?.getSharedObject(MarkedUsers) === users && !login.transient && !isRememberMe(login);
-  return isMarked ? login.localAccount : isUserOf(users, login.principal);
+  // The user whom a trace assumes has passed no login step.
+  const isMarked = chain?.getSharedObject(MarkedUsers) === users && !context.dryRun;
+  return isMarked && !login.transient && !isRememberMe(login) ? login.localAccount : isUserOf(users, login.principal);
 }

@@ -1,4 +1,5 @@
 import { isIPv6 } from 'node:net';
+import { domainToUnicode } from 'node:url';
 
 const UNSEEN = /[\p{M}\p{Z}\p{Cc}\p{Cf}\p{Default_Ignorable_Code_Point}]/gu;
 const LONGEST_NAME = 256;
@@ -10,7 +11,9 @@ const LONGEST_NAME = 256;
 export function accountKey(name: string): string {
   // Cut short before it is normalized, which is slow on hostile text.
   const seen = name.replace(UNSEEN, '').slice(0, LONGEST_NAME);
-  return seen.normalize('NFKD').replace(UNSEEN, '').toLowerCase().toUpperCase();
+  // The domain of an e-mail address has a second spelling, in Punycode.
+  const decoded = seen.replace(/(?<=@)[^@]*$/, (domain) => domainToUnicode(domain) || domain);
+  return decoded.normalize('NFKD').replace(UNSEEN, '').toLowerCase().toUpperCase();
 }
 
 /** An IPv4 address, or the /64 of an IPv6 address, since one customer has all of it. */

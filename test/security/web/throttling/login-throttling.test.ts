@@ -169,6 +169,7 @@ describe('loginThrottling()', () => {
   it('folds names and addresses', () => {
     const names = ['Straße Ada', 'STRASSE  ADA ', 'straẞe àda', 'strasse a\u0300\u200bda', 'ｓtrasse\u00a0𝐀da\0'];
     expect(new Set(names.map(accountKey))).to.deep.equal(new Set(['STRASSEADA']));
+    expect(accountKey('ada@xn--tda.example')).to.equal(accountKey('Ada@ü.example'));
     const v4 = ['192.0.2.1', '192.0.2.1:80', '::ffff:192.0.2.1', '::FFFF:c000:201'];
     expect(new Set(v4.map(addressKey))).to.deep.equal(new Set(['192.0.2.1']));
     const v6 = ['2001:db8::', '[2001:DB8::1]:80', '2001:0db8:0:0:1:2:3:4', '2001:db8::1%eth0'];
