@@ -1,9 +1,7 @@
 import type { Request, Response } from 'express';
 import type { Awaitable, Logger } from 'haricot';
-import { factorsOf } from 'haricot/mfa';
 import {
   authenticateRequest,
-  type Authentication,
   AuthenticationException,
   type AuthenticationManager,
   AuthenticationServiceException,
@@ -62,18 +60,9 @@ export class ApiKeyAuthenticationFilter implements Filter {
 
   private async authenticate(req: Request, res: Response, key: string): Promise<void> {
     // The key stands alone: no login step may add to it what the session's user has proved.
-    const { context } = SecurityContextHolder;
-    context.authentication = undefined;
+    SecurityContextHolder.context.authentication = undefined;
     if (this.hasSecondCredential(req, key)) throw new BadCredentialsException('The request has two credentials');
-    let login: Authentication | undefined;
-    const manager = { authenticate: async (token: Authentication) => (login = await this.manager.authenticate(token)) };
-    try {
-      await authenticateRequest(req, res, new PresentedApiKey({ credentials: key }), manager);
-    } catch (error) {
-      // `totp()` asks every login for a code. A key cannot give one, but its creator has.
-      if (!(error instanceof FactorRequiredException) || !factorsOf(login).has('FACTOR_TOTP')) throw error;
-      context.authentication = login;
-    }
+    await authenticateRequest(req, res, new PresentedApiKey({ credentials: key }), this.manager);
   }
 
   /** A later filter would log that caller in instead, with no CSRF check. */

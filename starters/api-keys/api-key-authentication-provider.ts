@@ -14,7 +14,7 @@ import {
 } from 'haricot/security';
 import { type ApiKey, type ApiKeyRepository, type StoredApiKey, withoutHash } from './api-key-repository.js';
 import { hashOf, isWellFormed } from './api-key-secret.js';
-import type { KeyOwners } from './key-owners.js';
+import type { KeyOwners } from './api-key-service.js';
 
 const LAST_USE_PRECISION_MILLIS = 60_000;
 

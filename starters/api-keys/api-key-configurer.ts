@@ -12,6 +12,8 @@ import {
   ExceptionTranslationFilter,
   HttpBasicConfigurer,
   type HttpSecurity,
+  InsufficientAuthenticationException,
+  type LoginStep,
   LoginThrottlingFilter,
   OAuth2ResourceServerConfigurer,
   ProviderManager,
@@ -27,12 +29,15 @@ import {
   type OtherSchemes,
   presentedKey,
 } from './api-key-authentication-filter.js';
-import { ApiKeyAuthenticationProvider } from './api-key-authentication-provider.js';
+import {
+  ApiKeyAuthenticationProvider,
+  ApiKeyAuthenticationToken,
+  PresentedApiKey,
+} from './api-key-authentication-provider.js';
 import { defaultRepository } from './api-key-auto-configuration.js';
 import { ApiKeyManagementFilter } from './api-key-management-filter.js';
 import { ApiKeyRepository } from './api-key-repository.js';
-import { ApiKeyService, invalidApiKeys, noOwners } from './api-key-service.js';
-import { KeyOwners } from './key-owners.js';
+import { ApiKeyService, invalidApiKeys, KeyOwners, noOwners } from './api-key-service.js';
 
 /** The options of `http.apiKeys()`. */
 export class ApiKeyConfigurer extends AbstractHttpConfigurer {
@@ -77,6 +82,7 @@ export class ApiKeyConfigurer extends AbstractHttpConfigurer {
     const others = (this.#others = { basic: !!http.getConfigurer(HttpBasicConfigurer), bearer: !!resourceServer });
     const hasKey = (req: Request): boolean => presentedKey(req, others) !== undefined;
     http.getConfigurer(CsrfConfigurer)?.ignoringRequestMatchers(hasKey);
+    http.addLoginStep(refuseUpgrade(hasKey), { first: true });
     resourceServer?.withObjectPostProcessor(BearerTokenAuthenticationFilter, (filter) => {
       const resolve = filter.bearerTokenResolver;
       filter.bearerTokenResolver = (req) => (hasKey(req) ? undefined : resolve(req));
@@ -109,6 +115,15 @@ export class ApiKeyConfigurer extends AbstractHttpConfigurer {
       AuthorizationFilter,
     );
   }
+}
+
+/** A login that a route vouches for, as by `req.login(req.user)`, would outlast the key and escape its scopes. */
+function refuseUpgrade(hasKey: (req: Request) => boolean): LoginStep {
+  return (login, { req, checked }) => {
+    if (login instanceof ApiKeyAuthenticationToken || !hasKey(req)) return;
+    if (checked && !(checked instanceof PresentedApiKey)) return;
+    throw new InsufficientAuthenticationException('An API key cannot be exchanged for another login');
+  };
 }
 
 const askForKey: AuthenticationEntryPoint = (req, res) => {

@@ -8,17 +8,19 @@ import {
   type Filter,
   type FilterChain,
   getParameter,
+  InsufficientAuthenticationException,
   type RequestMatcher,
   requestMatcher,
   requireFreshLogin,
+  SecurityContextHolder,
   type SelfDescription,
   sendPage,
   sendRedirect,
 } from 'haricot/security';
+import { httpSessionOf } from 'haricot/session';
 import { issuedKeyPage, keysPage, type KeysView } from './api-key-pages.js';
 import { type ApiKeyRequest, ApiKeyRequestError, checkedRequest, DAY_MILLIS } from './api-key-request.js';
-import { type ApiKeyService, checkScopes } from './api-key-service.js';
-import type { KeyOwners } from './key-owners.js';
+import { type ApiKeyService, checkScopes, type KeyOwners } from './api-key-service.js';
 
 type Fields = Record<string, unknown>;
 type Handler = (req: Request, res: Response) => Promise<void>;
@@ -61,11 +63,16 @@ export class ApiKeyManagementFilter implements Filter {
 
   private async create(req: Request, res: Response): Promise<void> {
     const login = await this.caller(req);
+    const hasEnded = await this.watch(req, login);
     const fields = await bodyOf(req, res);
     try {
       const request = checkedRequest({ ...requestOf(fields), factors: factorsOf(login) });
       checkScopes(request.scopes, await this.scopesFor(login));
       const issued = await this.service.create(login.name, request);
+      if (await hasEnded()) {
+        await this.service.revoke(issued.username, issued.id);
+        throw new InsufficientAuthenticationException('The login ended while a key was being created');
+      }
       if (wantsJson(req)) res.status(201).json(issued);
       else sendPage(res, issuedKeyPage(req, this.path, issued));
     } catch (error) {
@@ -73,6 +80,20 @@ export class ApiKeyManagementFilter implements Filter {
       if (wantsJson(req)) return sendJsonError(res, error.status, error.text);
       sendPage(res.status(error.status), keysPage(req, { ...(await this.viewFor(login)), error: error.text, fields }));
     }
+  }
+
+  /** A client can hold back its body until after a reset. The function returned tells whether the login has ended since. */
+  private async watch(req: Request, { name }: Authentication): Promise<() => Promise<boolean>> {
+    const session = httpSessionOf(req);
+    const id = SecurityContextHolder.context.dryRun ? undefined : session.id;
+    if (id !== undefined) await session.save();
+    const password = (await this.owners.find(name))?.password;
+    return async () => {
+      if ((await this.owners.find(name))?.password !== password) return true;
+      if (id === undefined) return false;
+      const stored = await session.store.load(id);
+      return !stored || stored.expired;
+    };
   }
 
   private async revoke(req: Request, res: Response): Promise<void> {

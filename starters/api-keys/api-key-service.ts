@@ -1,11 +1,49 @@
 import { randomUUID } from 'node:crypto';
 import { type ApplicationContext, ApplicationEventPublisher, HaricotError } from 'haricot';
-import { AuditEventRepository, RoleHierarchy, SecurityContextHolder, UserDetailsService } from 'haricot/security';
-import { ApiKeyCreatedEvent, ApiKeyRevokedEvent } from './api-key-events.js';
+import {
+  AuditEventRepository,
+  findUser,
+  RoleHierarchy,
+  SecurityContextHolder,
+  type UserDetails,
+  UserDetailsService,
+} from 'haricot/security';
 import { type ApiKey, type ApiKeyRepository, type StoredApiKey, withoutHash } from './api-key-repository.js';
 import { type ApiKeyRequest, ApiKeyRequestError, checkedRequest } from './api-key-request.js';
 import { generateKey, hashOf, hintOf } from './api-key-secret.js';
-import { KeyOwners } from './key-owners.js';
+
+/** An API key was created. */
+export class ApiKeyCreatedEvent {
+  /** In milliseconds since 1970. */
+  readonly timestamp = Date.now();
+
+  constructor(readonly apiKey: ApiKey) {}
+}
+
+/** An API key was revoked: by its owner, by code, by a password reset or with its account. */
+export class ApiKeyRevokedEvent {
+  /** In milliseconds since 1970. */
+  readonly timestamp = Date.now();
+
+  constructor(readonly apiKey: ApiKey) {}
+}
+
+/** The users to whom a repository's keys belong. */
+export class KeyOwners {
+  constructor(
+    readonly users: UserDetailsService,
+    private readonly hierarchy: RoleHierarchy | undefined,
+  ) {}
+
+  find(username: string): Promise<UserDetails | undefined> {
+    return findUser(this.users, username);
+  }
+
+  /** The scopes that a key of this user or login may have. */
+  scopesOf({ authorities }: { readonly authorities: readonly string[] }): readonly string[] {
+    return this.hierarchy?.getReachableGrantedAuthorities(authorities) ?? authorities;
+  }
+}
 
 /** A key that was just created. This is the only time that `key` can be read. */
 export interface IssuedApiKey extends ApiKey {
@@ -64,8 +102,12 @@ export class ApiKeyService {
         throw new ApiKeyRequestError(`You can have at most ${this.maxKeysPerUser} keys.`, 'Revoke one first.', 409);
       }
       const current = await owners.find(owner.username);
-      if (!current || current.password !== owner.password) {
-        throw new ApiKeyRequestError('The account has just changed.', 'Try again.', 409);
+      if (!current || current.enabled === false || current.password !== owner.password) {
+        throw new ApiKeyRequestError(
+          'The account is disabled, or has just changed.',
+          'Try again once it can log in.',
+          409,
+        );
       }
       await this.#publish('API_KEY_CREATED', new ApiKeyCreatedEvent(withoutHash(stored)));
     } catch (error) {

@@ -3,10 +3,9 @@ import { ApiKeyConfigurer } from './api-key-configurer.js';
 
 export { ApiKeyAuthenticationToken } from './api-key-authentication-provider.js';
 export { ApiKeyStarter } from './api-key-auto-configuration.js';
-export { ApiKeyCreatedEvent, ApiKeyRevokedEvent } from './api-key-events.js';
 export { type ApiKey, ApiKeyRepository, InMemoryApiKeyRepository, type StoredApiKey } from './api-key-repository.js';
 export type { ApiKeyRequest } from './api-key-request.js';
-export { ApiKeyService, type IssuedApiKey } from './api-key-service.js';
+export { ApiKeyCreatedEvent, ApiKeyRevokedEvent, ApiKeyService, type IssuedApiKey } from './api-key-service.js';
 export { ApiKeyConfigurer };
 
 declare module 'haricot/security' {

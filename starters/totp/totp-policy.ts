@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Request } from 'express';
 import type { Awaitable } from 'haricot';
-import { withFactors } from 'haricot/mfa';
+import { factorsOf, withFactors } from 'haricot/mfa';
 import {
   type Authentication,
   checkAccountStatus,
@@ -39,7 +39,9 @@ export class TotpPolicy {
   ) {}
 
   /** The login step. It notes the account on the login, as the factor alone may have been proved by a namesake. */
-  async review(login: Authentication, { req, previous }: LoginStepContext): Promise<Authentication | void> {
+  async review(login: Authentication, { req, previous, perRequest }: LoginStepContext): Promise<Authentication | void> {
+    // A token such as an API key cannot give a code, but its creator has. A per-request login takes no factor from a session.
+    if (perRequest && login.transient && factorsOf(login).has(FACTOR_TOTP)) return;
     const totpAccount = this.accountOf(login);
     if (this.proved.get(req) === totpAccount || (previous && Reflect.get(previous, 'totpAccount') === totpAccount)) {
       return Object.assign(login.withoutCredentials(), { totpAccount });
