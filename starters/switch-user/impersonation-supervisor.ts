@@ -1,6 +1,7 @@
 import type { Request, Response } from 'express';
 import {
   SessionAuthenticationException,
+  type Authentication,
   type AuthenticationSuccessHandler,
   type Filter,
   type FilterChain,
@@ -21,8 +22,13 @@ export class ImpersonationSupervisor implements Filter {
   constructor(
     private readonly impersonations: Impersonations,
     private readonly exit: RequestMatcher,
+    private readonly startHandler: AuthenticationSuccessHandler,
     private readonly exitHandler: AuthenticationSuccessHandler,
   ) {}
+
+  onRepeatedSwitch(req: Request, res: Response, login: Authentication): unknown {
+    return login.impersonator ? this.startHandler(req, res, login) : this.exitHandler(req, res, login);
+  }
 
   async doFilter(req: Request, res: Response, chain: FilterChain): Promise<unknown> {
     const login = req.authentication as SwitchUserAuthenticationToken;

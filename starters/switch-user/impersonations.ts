@@ -1,5 +1,5 @@
 import type { Request, Response } from 'express';
-import type { ApplicationEventPublisher } from 'haricot';
+import type { ApplicationEventPublisher, Logger } from 'haricot';
 import { factorsOf, withFactors } from 'haricot/mfa';
 import {
   AuthenticationException,
@@ -37,6 +37,7 @@ export class Impersonations {
     readonly policy: SwitchPolicy,
     private readonly supervisor: string,
     private readonly events: ApplicationEventPublisher,
+    private readonly logger: Logger,
   ) {}
 
   /** Resolves to a function that makes the switch, or rejects with the reason why the user cannot be impersonated. */
@@ -58,6 +59,7 @@ export class Impersonations {
       // First, so that there is no impersonation that the audit trail has failed to record.
       await this.events.publishEvent(new AuthenticationSwitchUserEvent(admin, login, 'start'));
       await switchLogin(req, res, login, () => httpSessionOf(req).set(STATE, state));
+      this.logger.info(`${admin.name} started impersonating ${login.name}`);
       return login;
     };
   }
@@ -91,6 +93,7 @@ export class Impersonations {
   ): Promise<void> {
     const { properties } = stateOf(req)!;
     await switchLogin(req, res, admin, () => Object.assign(req.session, properties));
+    this.logger.info(`${admin.name} stopped impersonating ${login.name} (${reason})`);
     await this.events.publishEvent(new AuthenticationSwitchUserEvent(login, admin, reason));
   }
 

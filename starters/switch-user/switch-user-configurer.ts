@@ -121,7 +121,7 @@ export class SwitchUserConfigurer extends AbstractHttpConfigurer {
       throw invalid('switchUserUrl and exitUserUrl are the same', 'Give each a path of its own.');
     }
     const events = http.getSharedObject(ApplicationEventPublisher)!;
-    const impersonations = new Impersonations(await this.#policy(http), this.#switchUrl, events);
+    const impersonations = new Impersonations(await this.#policy(http), this.#switchUrl, events, http.logger);
     const exit = requestMatcher('POST', this.#exitUrl);
     const precondition = http.getSharedObject(AccessPrecondition);
     const filter = new SwitchUserFilter({
@@ -137,7 +137,12 @@ export class SwitchUserConfigurer extends AbstractHttpConfigurer {
       failureHandler: this.#failureHandler,
     });
     http.addFilterAfter(await this.postProcess(filter), AuthorizationFilter);
-    const supervisor = new ImpersonationSupervisor(impersonations, exit, this.#exitHandler ?? this.#successHandler);
+    const supervisor = new ImpersonationSupervisor(
+      impersonations,
+      exit,
+      this.#successHandler,
+      this.#exitHandler ?? this.#successHandler,
+    );
     http.superviseImpersonations(this.#switchUrl, supervisor);
   }
 

@@ -368,6 +368,15 @@ describe('switchUser()', () => {
       }
     }
 
+    it("when the admin's session is expired during the switch", () =>
+      visit(switchApp(), async ({ browser, context }) => {
+        const ada = await logIn(browser(), 'ada');
+        const [session] = await context.getBean(SessionRegistry).getAllSessions('ada');
+        context.getBean(AuditEventRepository).add = () => session.expireNow();
+        await impersonate(ada, 'bob');
+        expect(await me(ada)).to.eql({});
+      }));
+
     it('when the switch falls between the listing and the marking of a revocation', () =>
       visit(switchApp(), async ({ browser, context }) => {
         const ada = await logIn(browser(), 'ada');

@@ -19,7 +19,7 @@ import { declaredAt } from '../../web/chain/declared-at.js';
 import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { MarkedUsers, markLocalUsers } from '../../web/login/local-users.js';
-import { supervisorsOf } from '../../web/login/impersonation.js';
+import { supervisorsOf, type Supervisor } from '../../web/login/impersonation.js';
 import type { LoginStep } from '../../web/login/login-step.js';
 import { ANY_REQUEST, type RequestMatcher } from '../../web/matchers/request-matcher.js';
 import { requestMatcher, type RequestMatcherLike } from '../../web/matchers/request-matchers.js';
@@ -291,7 +291,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
   }
 
   /** Has a filter see, in every chain of the app, each request of a `SwitchUserAuthenticationToken` that names it. */
-  superviseImpersonations(name: string, supervisor: Filter): this {
+  superviseImpersonations(name: string, supervisor: Supervisor): this {
     const supervisors = supervisorsOf(this.context);
     if (supervisors.has(name)) {
       throw new HaricotError('INVALID_SWITCH_USER', `two chains start impersonations at ${name}`, {

@@ -16,10 +16,12 @@ export interface SpentToken {
   readonly before?: string | undefined;
   readonly after?: string | undefined;
   readonly savedRequest?: string | undefined;
+  /** Set by a switch of user: the name of the supervisor that responds to the repeat. */
+  readonly supervisor?: string;
 }
 
 /** Notes that the request's token is about to be invalidated. The note of the first submission stands. */
-export async function spendToken(req: Request, login?: Pick<SpentToken, 'name' | 'savedRequest'>): Promise<void> {
+export async function spendToken(req: Request, login?: Omit<SpentToken, 'before' | 'after'>): Promise<void> {
   const { csrfToken } = exchangeOf(req);
   if (csrfToken?.submitted === undefined || csrfToken.spent) return;
   const { cookieKey, id } = httpSessionOf(req);

@@ -11,14 +11,21 @@ import { SecurityContextRepository } from '../context/security-context-repositor
 import { LOGIN_SEEN } from '../session/session-lifetime-filter.js';
 import { SessionAuthenticationException } from '../session/session-limit.js';
 import { LOGIN_TIME } from './login-time.js';
+import { switchRepeatably } from './repeatable-switch.js';
 import { revocationGuard } from './revocation-guard.js';
 
+/** A filter that sees each request of an impersonation. */
+export interface Supervisor extends Filter {
+  /** Responds to the second submission of a switch, either way, whose first has led to `login`. By default, a redirect to `/`. */
+  onRepeatedSwitch?(req: Request, res: Response, login: Authentication): Awaitable<unknown>;
+}
+
 /** The filters that see each impersonated request, by name. All chains of an app share them, as they share sessions. */
-export const Supervisors = token<Map<string, Filter>>('Supervisors');
+export const Supervisors = token<Map<string, Supervisor>>('Supervisors');
 
-const supervisorsByApp = new WeakMap<ApplicationContext, Map<string, Filter>>();
+const supervisorsByApp = new WeakMap<ApplicationContext, Map<string, Supervisor>>();
 
-export function supervisorsOf(context: ApplicationContext): Map<string, Filter> {
+export function supervisorsOf(context: ApplicationContext): Map<string, Supervisor> {
   if (!supervisorsByApp.has(context)) supervisorsByApp.set(context, new Map());
   return supervisorsByApp.get(context)!;
 }
@@ -45,20 +52,29 @@ export async function switchLogin(
     throw new SessionAuthenticationException("This session is not the administrator's");
   }
   const refuseIfRevoked = revocationGuard(req, name);
+  const replace = async (): Promise<void> => {
+    // A switch makes the login neither older nor fresher.
+    const times = [LOGIN_SEEN, LOGIN_TIME].map((key) => [key, session.get(key)] as const);
+    const oldId = session.id;
+    await session.changeId();
+    session.clear();
+    for (const [key, time] of times) session.set(key, time);
+    csrfToken?.discard();
+    fill?.();
+    await repository.save(req, res, login);
+    session.principalName = name;
+    await session.save();
+    if (oldId === undefined || oldId === session.id) return;
+    // The new session may be a copy, which lacks a mark that the old one has got since the request began.
+    if ((await session.store.load(oldId))?.expired) throw new SessionAuthenticationException('This session has ended');
+    await session.store.delete(oldId);
+  };
+  const supervisor = [login, current].find((each) => each instanceof SwitchUserAuthenticationToken)?.supervisor;
   try {
     // The session limit must not choose an id that is about to change.
-    await session.store.withPrincipalLock(name, async () => {
-      // A switch makes the login neither older nor fresher.
-      const times = [LOGIN_SEEN, LOGIN_TIME].map((key) => [key, session.get(key)] as const);
-      await session.changeId();
-      session.clear();
-      for (const [key, time] of times) session.set(key, time);
-      csrfToken?.discard();
-      fill?.();
-      await repository.save(req, res, login);
-      session.principalName = name;
-      await session.save();
-    });
+    await session.store.withPrincipalLock(name, () =>
+      supervisor === undefined ? replace() : switchRepeatably(req, { name, supervisor }, replace),
+    );
     if (!session.exists) throw new SessionAuthenticationException('This session has ended');
     await refuseIfRevoked();
   } catch (error) {

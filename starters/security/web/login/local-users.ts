@@ -34,5 +34,7 @@ export async function isLocalUser(req: Request, users: UserDetailsService): Prom
   if (!login || !isAuthenticated(login)) return undefined;
   // The user whom a trace assumes has passed no login step.
   const isMarked = chain?.getSharedObject(MarkedUsers) === users && !context.dryRun;
-  return isMarked && !login.transient && !isRememberMe(login) ? login.localAccount : isUserOf(users, login.principal);
+  return isMarked && !login.transient && !isRememberMe(login) && !login.impersonator
+    ? login.localAccount
+    : isUserOf(users, login.principal);
 }

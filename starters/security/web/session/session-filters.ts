@@ -10,12 +10,13 @@ import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
 import { runFilter } from '../chain/run-filter.js';
 import { sharedObjectOf } from '../chain/security-filter-chain.js';
-import type { SecurityContextRepository } from '../context/security-context-repository.js';
+import { SecurityContextRepository } from '../context/security-context-repository.js';
 import { expectResponse } from '../http/response-watch.js';
-import { withinApp } from '../http/responses.js';
+import { sendRedirect, withinApp } from '../http/responses.js';
 import { Supervisors } from '../login/impersonation.js';
 import type { AuthenticationFailureHandler } from '../login/login-handlers.js';
 import { LoginRoutine } from '../login/login-routine.js';
+import { joinEarlierSwitch } from '../login/repeatable-switch.js';
 import { LogoutRoutine } from '../logout/logout-routine.js';
 import { html } from '../pages/html.js';
 import { sendPage } from '../pages/page.js';
@@ -52,6 +53,23 @@ export class ConcurrentSessionFilter implements Filter {
   ) {}
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
+    const mayRepeatSwitch =
+      req.method === 'POST' &&
+      (httpSessionOf(req).requestedIdIsInvalid || exchangeOf(req).csrfToken?.spent?.supervisor !== undefined) &&
+      sharedObjectOf(req, Supervisors).size > 0;
+    return mayRepeatSwitch ? this.#repeatSwitch(req, res, chain) : this.#check(req, res, chain);
+  }
+
+  async #repeatSwitch(req: Request, res: Response, chain: FilterChain): Promise<unknown> {
+    const name = httpSessionOf(req).expired ? undefined : await joinEarlierSwitch(req);
+    const login = name === undefined ? undefined : await sharedObjectOf(req, SecurityContextRepository).load(req);
+    if (name === undefined || !login) return this.#check(req, res, chain);
+    exchangeOf(req).context.authentication = login;
+    const supervisor = sharedObjectOf(req, Supervisors).get(name);
+    return supervisor?.onRepeatedSwitch ? supervisor.onRepeatedSwitch(req, res, login) : sendRedirect(req, res, '/');
+  }
+
+  #check(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     if (!httpSessionOf(req).expired) {
       void this.limit?.noteUse(req);
       const { context } = exchangeOf(req);

@@ -1,8 +1,10 @@
 import type { Request, Response } from 'express';
-import { andThen, HaricotError, type Awaitable } from 'haricot';
+import { ApplicationEventPublisher, HaricotError, type Awaitable } from 'haricot';
 import { httpSessionOf } from 'haricot/session';
+import { AuthenticationSwitchUserEvent } from '../../core/events/authentication-events.js';
 import { exchangeOf } from '../chain/exchange.js';
 import type { Filter, FilterChain } from '../chain/filter.js';
+import { sharedObjectOf } from '../chain/security-filter-chain.js';
 
 /** When the filter first saw the session's login. Each login removes it. */
 export const LOGIN_SEEN = 'loginSeen';
@@ -35,7 +37,16 @@ export class SessionLifetimeFilter implements Filter {
     const seen = session.get(LOGIN_SEEN) as number | undefined;
     if (seen === undefined) session.set(LOGIN_SEEN, Date.now());
     if (seen === undefined || Date.now() - seen < this.#maxMillis) return chain();
-    exchangeOf(req).context.authentication = undefined;
-    return andThen(session.invalidate(), () => chain());
+    return this.#end(req).then(() => chain());
+  }
+
+  async #end(req: Request): Promise<void> {
+    const { context } = exchangeOf(req);
+    const login = context.authentication;
+    context.authentication = undefined;
+    await httpSessionOf(req).invalidate();
+    if (!login?.impersonator) return;
+    const event = new AuthenticationSwitchUserEvent(login, login.impersonator, 'logout');
+    await sharedObjectOf(req, ApplicationEventPublisher).publishEvent(event);
   }
 }
