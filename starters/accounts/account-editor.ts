@@ -8,9 +8,6 @@ import type { Account, AccountChanges, AccountStore } from './store/account-stor
  * nothing, if the stored account has changed since it was read. `except` is the id of a session that stays.
  */
 export class AccountEditor {
-  /** The persistent remember-me tokens of the app's chains. */
-  readonly rememberMeTokens: UserCredentialStore[] = [];
-
   constructor(
     readonly store: AccountStore,
     readonly links: AccountLinks,
@@ -19,7 +16,7 @@ export class AccountEditor {
     readonly credentialStores: () => readonly UserCredentialStore[],
   ) {}
 
-  /** Creates the account of someone who has opened a link. It inherits nothing from an earlier owner of the address. */
+  /** Creates an account, which inherits nothing from an earlier owner of the address. */
   async register(account: Account, { isProven }: { isProven: boolean }): Promise<boolean> {
     if (await this.store.find(account.email)) return false;
     await this.#erase(account.email);
@@ -78,10 +75,10 @@ export class AccountEditor {
     return true;
   }
 
-  /** Ends the account's remember-me cookies of both kinds, in every browser. */
+  /** Ends what could start a session by itself: remember-me cookies of both kinds, and sign-in links. */
   async forgetBrowsers(email: string): Promise<void> {
     await this.cutoffs.revoke(email);
-    for (const tokens of this.rememberMeTokens) await tokens.deleteUser(email);
+    for (const store of this.credentialStores()) await store.endLogins?.(email);
   }
 
   async #update(account: Account, changes: AccountChanges, except?: string): Promise<boolean> {
@@ -93,7 +90,7 @@ export class AccountEditor {
   async #endAll(email: string, except?: string): Promise<void> {
     await this.endLogins(email, except);
     await this.links.revokeAll(email);
-    // What has no page, such as a sign-in link, its user could not end by hand.
+    // What has no page, such as API keys without one, its user could not end by hand.
     for (const store of this.credentialStores()) {
       if (!store.page) await store.revokeAfterReset?.(email, { ownerChanged: false });
     }

@@ -1,3 +1,4 @@
+import type { Request } from 'express';
 import {
   ApplicationContext,
   AutoConfiguration,
@@ -153,7 +154,12 @@ export class AccountsAutoConfiguration {
     });
     const server = (): WebServer | undefined =>
       context.containsBean(WebServer) ? context.getBean(WebServer) : undefined;
-    return new Outbox(sender, texts, (req) => baseUrl ?? ownUrl(req, server()), logger);
+    const checks = await context.resolveBean(StartupChecks);
+    const baseUrlFor = (req: Request): string => {
+      checks.checkVisitor(req);
+      return baseUrl ?? ownUrl(req, server());
+    };
+    return new Outbox(sender, texts, baseUrlFor, logger);
   }
 
   /** @internal */

@@ -9,6 +9,9 @@ export class AccountsProperties {
   /** Whether visitors may sign up. Without it, only the `Accounts` bean creates accounts. */
   signupEnabled = true;
 
+  /** Whether a chain without `loginThrottling()` limits failed logins, to 100 per account and address in 15 minutes. */
+  loginThrottling = true;
+
   /** The roles of a new account. */
   @Property({ type: [String] })
   roles = ['USER'];

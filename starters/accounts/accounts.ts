@@ -35,10 +35,7 @@ export class Accounts {
     const roles = checkedRoles(account.roles ?? this.#defaultRoles);
     const { passwordHash, problem } = await this.#passwords.hashNew(account.password, email);
     if (problem !== undefined) throw invalidAccount('the password of the account is not accepted', problem);
-    if (!(await this.#editor.store.create({ email, passwordHash, enabled: true, roles }))) return false;
-    await this.#editor.links.revokeAll(email);
-    await this.#editor.links.setUnproven(email, false);
-    return true;
+    return this.#editor.register({ email, passwordHash, enabled: true, roles }, { isProven: true });
   }
 
   async find(email: string): Promise<AccountSummary | undefined> {

@@ -1,11 +1,5 @@
 import { createHash } from 'node:crypto';
 import { createTableIfAbsent, type DataSource } from 'haricot/data';
-import {
-  BadCredentialsException,
-  type LoginStep,
-  RememberMeAuthenticationToken,
-  type TokenBasedRememberMeServices,
-} from 'haricot/security';
 
 const TABLE = 'haricot_remember_me_cutoffs';
 
@@ -35,18 +29,9 @@ export class SignedCookieCutoffs {
     await this.dataSource<Row>(TABLE).insert(row).onConflict('email_hash').merge();
   }
 
-  /** The login step that refuses a revoked cookie of these services. */
-  loginStep(services: TokenBasedRememberMeServices): LoginStep {
-    return async (login, { req }) => {
-      if (!(login instanceof RememberMeAuthenticationToken)) return;
-      const row = await this.dataSource<Row>(TABLE).where(keyOf(login.name)).first();
-      if (!row) return;
-      // A cookie's second field is its signed expiry. Any of several cookies may be the one that was accepted.
-      const issued = services['readAllFields'](req).map(([, expiry]) => Number(expiry) - services['validityMillis']);
-      if (issued.some((time) => time <= Number(row.cutoff))) {
-        throw new BadCredentialsException('The remember-me cookie has been revoked');
-      }
-    };
+  async isRevoked(email: string, issuedAt: number): Promise<boolean> {
+    const row = await this.dataSource<Row>(TABLE).where(keyOf(email)).first();
+    return !!row && issuedAt <= Number(row.cutoff);
   }
 }
 

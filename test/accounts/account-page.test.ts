@@ -127,6 +127,7 @@ describe('/account', () => {
       accountsApp((http) => http.addCredentialStore(store)),
       async (app) => {
         await app.createAda();
+        deleted.length = 0;
         const [ada, elsewhere] = [await app.loggedIn(), await app.loggedIn()];
         const send = await openForm(ada, '/account', '/account/delete');
         for (const { status } of [...(await Promise.all([send(), send()])), await send()])

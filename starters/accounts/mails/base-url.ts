@@ -4,7 +4,7 @@ import { withinApp } from 'haricot/security';
 import type { WebServer } from 'haricot/web';
 
 const FIX = "Set accounts.base-url to the app's public URL, such as https://app.example.com.";
-const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
+export const LOOPBACK = /^(localhost|127\.[\d.]+|\[::1\])$/;
 
 /** Checks `accounts.base-url`, and returns it without a final slash. Only development may do without it. */
 export function checkedBaseUrl(

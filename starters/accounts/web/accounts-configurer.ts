@@ -6,12 +6,14 @@ import {
   FormLoginConfigurer,
   type HttpSecurity,
   type LoginPageSection,
-  PersistentTokenBasedRememberMeServices,
+  LoginThrottlingConfigurer,
   RememberMeServices,
   TokenBasedRememberMeServices,
   UserDetailsService,
   userDetailsServiceOf,
 } from 'haricot/security';
+import { AccountUsers } from '../account-users.js';
+import { StartupChecks } from '../startup-checks.js';
 import { accountEndpoints } from './account-page.js';
 import { link } from './account-views.js';
 import { AccountsFilter } from './accounts-filter.js';
@@ -33,21 +35,28 @@ export class AccountsConfigurer extends AbstractHttpConfigurer {
     super();
   }
 
+  /** The limit by account is NIST's highest, since whoever reaches it keeps the owner out too. */
+  override init(http: HttpSecurity): void {
+    if (!this.services.properties.loginThrottling || http.getConfigurer(LoginThrottlingConfigurer)) return;
+    http.loginThrottling((throttling) => throttling.byAccount({ maxFailures: 100 }));
+  }
+
   override async configure(http: HttpSecurity): Promise<void> {
     const { services, parts } = this;
     const rememberMe = http.getSharedObject(RememberMeServices);
     if (rememberMe instanceof TokenBasedRememberMeServices) {
-      http.addLoginStep(services.editor.cutoffs.loginStep(rememberMe), { first: true });
+      const own = rememberMe.isRevoked;
+      rememberMe.isRevoked = async (username, issuedAt) =>
+        (await own?.(username, issuedAt)) || services.editor.cutoffs.isRevoked(username, issuedAt);
     }
     const users = await http.context.getBeanProvider(UserDetailsService).getIfUnique();
     if (!users || (await userDetailsServiceOf(http)) !== users) return;
-    services.isServed = true;
-    if (rememberMe instanceof PersistentTokenBasedRememberMeServices) {
-      services.editor.rememberMeTokens.push(rememberMe.credentialStore());
-    }
+    (await http.context.resolveBean(StartupChecks)).isServed = true;
 
     const { signupEnabled } = services.properties;
     const loginPage = http.getConfigurer(FormLoginConfigurer)?.getLoginPage() ?? '/login';
+    // The app's own service may know names that are not addresses.
+    const usernameLabel = users instanceof AccountUsers ? 'E-mail address' : undefined;
     const open = {
       ...(signupEnabled && signUpEndpoints(services)),
       ...passwordResetEndpoints(services),
@@ -56,7 +65,7 @@ export class AccountsConfigurer extends AbstractHttpConfigurer {
     // The open pages need no permitAll. The app's rules do apply to the account page.
     http
       .localUsers(users)
-      .addLoginPageSection(loginPageLinks(signupEnabled))
+      .addLoginPageSection({ ...loginPageLinks(signupEnabled), usernameLabel })
       .addFilterBefore(new AccountsFilter(lateRepeats(services), loginPage, { endpoints: [] }), CsrfFilter)
       .addFilterBefore(new AccountsFilter(open, loginPage, { parts }), AuthorizationFilter)
       .addFilterAfter(new AccountsFilter(accountEndpoints(services, users), loginPage), AuthorizationFilter);

@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Throttle } from 'haricot/security';
 import type { OneTimeValues } from 'haricot/session';
 import type { AccountEditor } from '../account-editor.js';
@@ -12,8 +13,6 @@ const WINDOW_SECONDS = 900;
 
 /** What the pages of all chains work with. */
 export class PageServices {
-  /** Whether some chain serves the pages. */
-  isServed = false;
   /** Limits the passwords that the holder of a link can try. */
   readonly #guesses = new Throttle('account links', { perAccount: 10, perAddress: 100, windowSeconds: WINDOW_SECONDS });
 
@@ -29,7 +28,12 @@ export class PageServices {
   /** Counts a request for a mail, whether or not one will be sent. Kinds count apart, so sign-ups cannot block a reset. */
   async countMail({ req }: PageExchange, kind: string, email: string): Promise<void> {
     const { mailsPerRecipient: perAccount, mailsPerClient: perAddress } = this.properties;
-    await new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(req, email);
+    // A throttle ignores accents. Requests for a look-alike would use up the owner's mails and send the owner no link.
+    const recipient = createHash('sha256').update(email).digest('hex');
+    await new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(
+      req,
+      recipient,
+    );
   }
 
   /** The hash of the form's password, if that is acceptable as a new one. */

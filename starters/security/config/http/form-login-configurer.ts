@@ -64,6 +64,7 @@ export class FormLoginConfigurer extends AbstractAuthenticationFilterConfigurer<
       render: (req) =>
         passwordForm(req, {
           ...form,
+          usernameLabel: http.generatedLoginPage.usernameLabel,
           rememberMeParameter: http.getSharedObject(RememberMeParameter),
           hasMessage: http.generatedLoginPage.messageFor(req) !== undefined,
         }),

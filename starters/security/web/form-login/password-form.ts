@@ -5,6 +5,7 @@ import { postForm } from '../pages/page.js';
 
 export interface PasswordFormOptions {
   action: string;
+  usernameLabel: string;
   usernameParameter: string;
   passwordParameter: string;
   /** With this, the form has a "Remember me" box. */
@@ -19,7 +20,7 @@ export function passwordForm(req: Request, options: PasswordFormOptions): Html {
   const { username } = hasMessage ? lastAttempt(req) : {};
   // Focus starts in the first empty field, so a screen reader would pass over a message that the field does not point at.
   const focus = hasMessage ? ' autofocus aria-describedby="message"' : ' autofocus';
-  const controls = `<p class="field"><label for="username">Username</label><br>
+  const controls = `<p class="field"><label for="username">${markupOf(options.usernameLabel)}</label><br>
 <input type="text" id="username" name="${markupOf(usernameParameter)}" autocomplete="username" autocapitalize="none" spellcheck="false" required${username ? ` value="${markupOf(username)}"` : focus}></p>
 <p class="field"><label for="password">Password</label><br>
 <input type="password" id="password" name="${markupOf(passwordParameter)}" autocomplete="current-password" required${username ? focus : ''}></p>

@@ -25,6 +25,8 @@ export interface LoginPageSection {
   readonly factor?: string;
   /** By flag: `{ sent: ... }` is shown at `/login?sent`. */
   readonly messages?: Readonly<Record<string, LoginPageMessage>>;
+  /** What the password form calls the username, such as "E-mail address". The field keeps its name. */
+  readonly usernameLabel?: string;
   /** Source code of a module that runs on the page. */
   readonly script?: string;
 }
@@ -54,6 +56,10 @@ export class LoginPage {
     for (const [flag, message] of Object.entries(section.messages ?? {})) {
       this.#messagesByUrl.set(`${LOGIN_PAGE_URL}?${flag}`, message);
     }
+  }
+
+  get usernameLabel(): string {
+    return this.#sections.find((section) => section.usernameLabel)?.usernameLabel ?? 'Username';
   }
 
   /** Serves the page at a failure URL too. A section's own message for that URL takes precedence. */

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import type { Awaitable } from 'haricot';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import type { UserDetails } from '../../core/users/user-details.js';
 import {
@@ -21,6 +22,8 @@ export interface TokenBasedRememberMeOptions extends RememberMeOptions {
 
 /** Spring's signed cookie. Nothing is stored, and a new password or key ends it. */
 export class TokenBasedRememberMeServices extends AbstractRememberMeServices {
+  /** Asked about each valid cookie. `issuedAt` is its signed expiry less the validity, in milliseconds since 1970. */
+  isRevoked: ((username: string, issuedAt: number) => Awaitable<boolean>) | undefined;
   readonly #key: string;
   readonly #encoding: RememberMeTokenAlgorithm;
   readonly #matching: RememberMeTokenAlgorithm;
@@ -48,7 +51,8 @@ export class TokenBasedRememberMeServices extends AbstractRememberMeServices {
     const [username, expiry, algorithm, signature] = named as [string, string, string, string];
     if (!isAlgorithm(algorithm) || !/^\d+$/.test(expiry) || Number(expiry) < Date.now()) return undefined;
     const user = await this.findUser(username);
-    return user?.password && sameSecret(signature, this.#sign(user, expiry, algorithm)) ? user : undefined;
+    if (!user?.password || !sameSecret(signature, this.#sign(user, expiry, algorithm))) return undefined;
+    return (await this.isRevoked?.(user.username, Number(expiry) - this.validityMillis)) ? undefined : user;
   }
 
   #sign({ username, password }: UserDetails, expiry: string, algorithm: RememberMeTokenAlgorithm): string {
