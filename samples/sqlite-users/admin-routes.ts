@@ -1,10 +1,9 @@
 import { Router, type Request, type RequestHandler, type Response } from 'express';
 import { Bean, Configuration } from 'haricot';
-import { Accounts, type Account } from 'haricot/accounts';
+import { Accounts, type AccountSummary } from 'haricot/accounts';
 import { getParameter, html, sendPage, withinApp, type HtmlValue } from 'haricot/security';
 import 'haricot/session';
 import { Routes } from 'haricot/web';
-import { Members } from './members.js';
 import { adminPage } from './pages.js';
 
 const PAGE_SIZE = 100;
@@ -19,19 +18,19 @@ declare module 'haricot/session' {
 /** No route here checks a role: the chain's rule for /admin/** has done that. */
 @Configuration()
 export class AdminRoutes {
-  @Bean(Routes, { inject: [Accounts, Members] })
-  adminRoutes(accounts: Accounts, members: Members): Routes {
+  @Bean(Routes, { inject: [Accounts] })
+  adminRoutes(accounts: Accounts): Routes {
     async function show(req: Request, res: Response, message: HtmlValue): Promise<void> {
       const after = typeof req.query.after === 'string' ? req.query.after : undefined;
       const users = await accounts.list({ after, limit: PAGE_SIZE });
       sendPage(res, adminPage(req, users, message, users[PAGE_SIZE - 1]?.email));
     }
 
-    function action(result: string, change: (account: Account) => Promise<boolean>): RequestHandler {
+    function action(result: string, change: (account: AccountSummary) => Promise<boolean>): RequestHandler {
       return async (req, res) => {
         const reject = (problem: string): Promise<void> =>
           show(req, res.status(422), html`<p role="alert">${problem}</p>`);
-        const account = await members.find((await getParameter(req, 'username')) ?? '');
+        const account = await accounts.find((await getParameter(req, 'username')) ?? '');
         if (!account) return reject('There is no such user.');
         if (account.email === req.authentication?.name) return reject('You cannot change your own account here.');
         if (!(await change(account))) return reject(`${account.email} has just been changed elsewhere. Try again.`);
@@ -40,9 +39,9 @@ export class AdminRoutes {
       };
     }
 
-    const disable = action('is disabled', (account) => members.setEnabled(account, false));
-    const enable = action('can sign in again', (account) => members.setEnabled(account, true));
-    const promote = action('is an admin', (account) => members.makeAdmin(account));
+    const disable = action('is disabled', (account) => accounts.setEnabled(account.email, false));
+    const enable = action('can sign in again', (account) => accounts.setEnabled(account.email, true));
+    const promote = action('is an admin', (account) => accounts.setRoles(account.email, [...account.roles, 'ADMIN']));
     return Router()
       .get('/admin', (req, res) => {
         const notice = req.session.adminNotice;

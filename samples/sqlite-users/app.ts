@@ -1,7 +1,6 @@
 import { run } from 'haricot';
 import { AdminRoutes } from './admin-routes.js';
 import { FirstAdmin } from './first-admin.js';
-import { Members } from './members.js';
 import { SecurityConfig } from './security-config.js';
 import { SiteRoutes } from './site-routes.js';
 
@@ -9,6 +8,6 @@ import { SiteRoutes } from './site-routes.js';
 //
 // Users, sessions, API keys and remember-me tokens share one file in the working directory. To keep them elsewhere,
 // start with --datasource.url=sqlite:/some/folder/users.db, or with a postgres:// or mysql:// URL.
-await run([SecurityConfig, Members, FirstAdmin, SiteRoutes, AdminRoutes], {
+await run([SecurityConfig, FirstAdmin, SiteRoutes, AdminRoutes], {
   properties: { 'datasource.url': 'sqlite:sqlite-users.db', 'session.store': 'database' },
 });

@@ -1,15 +1,15 @@
 import { Component, HaricotError, loggerFor, PostConstruct, valueOf, type Logger } from 'haricot';
+import { Accounts } from 'haricot/accounts';
 import { DataSource } from 'haricot/data';
-import { Members } from './members.js';
 
 /**
  * No admin is built in, so there is no password to guess. Whoever runs the app signs up like anyone else, and then
  * starts it once with `--accounts.admin=<that address>`.
  */
-@Component({ inject: [Members, DataSource, valueOf('${accounts.admin:}', String), loggerFor('accounts')] })
+@Component({ inject: [Accounts, DataSource, valueOf('${accounts.admin:}', String), loggerFor('accounts')] })
 export class FirstAdmin {
   constructor(
-    private readonly members: Members,
+    private readonly accounts: Accounts,
     private readonly sql: DataSource,
     private readonly username: string,
     private readonly logger: Logger,
@@ -18,8 +18,8 @@ export class FirstAdmin {
   @PostConstruct()
   async appoint(): Promise<void> {
     if (this.username !== '') {
-      const account = await this.members.find(this.username);
-      if (account && (await this.members.makeAdmin(account))) return;
+      const account = await this.accounts.find(this.username);
+      if (account && (await this.accounts.setRoles(account.email, [...account.roles, 'ADMIN']))) return;
       throw new HaricotError('NO_SUCH_USER', `accounts.admin is ${JSON.stringify(this.username)}, who has no account`, {
         action: 'Start without that property, sign up and confirm, and then start with it.',
       });

@@ -9,7 +9,7 @@ import {
   PersistentTokenRepository,
   SecurityFilterChain,
 } from 'haricot/security';
-import { NamesAndAddresses, UserTables } from './user-tables.js';
+import { UserTables } from './user-tables.js';
 
 @EnableWebSecurity()
 @EnableAccounts()
@@ -38,16 +38,11 @@ export class SecurityConfig {
     return tokens;
   }
 
-  // Users come from Spring's tables because of these two beans. Without them, the starter uses a table of its own.
-  @Bean(JdbcUserDetailsManager, { inject: [DataSource] })
-  async users(dataSource: DataSource): Promise<JdbcUserDetailsManager> {
-    const users = new NamesAndAddresses(dataSource);
+  // Users come from Spring's tables because of this bean. Without it, the starter uses a table of its own.
+  @Bean(AccountStore, { inject: [DataSource] })
+  async users(dataSource: DataSource): Promise<AccountStore> {
+    const users = new JdbcUserDetailsManager(dataSource);
     await users.createSchema();
-    return users;
-  }
-
-  @Bean(AccountStore, { inject: [JdbcUserDetailsManager, DataSource] })
-  userTables(users: JdbcUserDetailsManager, dataSource: DataSource): AccountStore {
     return new UserTables(users, dataSource);
   }
 }

@@ -1,17 +1,9 @@
 import { HaricotError } from 'haricot';
-import { AccountStore, normalizeAddress, type Account, type AccountChanges } from 'haricot/accounts';
+import { AccountStore, type Account, type AccountChanges } from 'haricot/accounts';
 import { runInTransaction, type DataSource } from 'haricot/data';
-import { JdbcUserDetailsManager, User, UsernameNotFoundException, type UserDetails } from 'haricot/security';
+import { JdbcUserDetailsManager, User, UsernameNotFoundException } from 'haricot/security';
 
 const ROLE = 'ROLE_';
-
-/** Logs in a user under their stored name, even if it is not an address, or under any spelling of their address. */
-export class NamesAndAddresses extends JdbcUserDetailsManager {
-  override async loadUserByUsername(name: string): Promise<UserDetails> {
-    const address = normalizeAddress(name) ?? name;
-    return super.loadUserByUsername(address === name || (await this.userExists(name)) ? name : address);
-  }
-}
 
 /** Keeps the accounts in Spring's tables `users` and `authorities`. */
 export class UserTables extends AccountStore {

@@ -40,12 +40,14 @@ export class AccountEditor {
   /** Also returns false if the new address is taken. */
   async changeEmail(account: Account, email: string): Promise<boolean> {
     // The account moves while disabled, so that nobody logs in before its second factor has followed.
-    if (!(await this.#update(account, { email, enabled: false }))) return false;
+    if (!(await this.store.update(account, { email, enabled: false }))) return false;
+    // Read now, so that an admin who disables it during the move changes its version, and it stays disabled.
+    const moved = await this.store.find(email);
+    await this.#endAll(account.email);
     await this.#endAll(email);
     for (const store of this.credentialStores()) await store.renameUser(account.email, email);
     await this.links.setUnproven(account.email, false);
     await this.links.setUnproven(email, false);
-    const moved = await this.store.find(email);
     return !!moved && this.store.update(moved, { enabled: true });
   }
 
@@ -53,7 +55,7 @@ export class AccountEditor {
     if (account.enabled && enabled) return true;
     // An account that was disabled in its table may still have cookies and links, which must not come back with it.
     if (enabled) await this.#endAll(account.email);
-    if (account.enabled !== enabled && !(await this.store.update(account, { enabled }))) return false;
+    if (!(await this.store.update(account, { enabled }))) return false;
     if (!enabled) await this.#endAll(account.email);
     return true;
   }
@@ -90,10 +92,6 @@ export class AccountEditor {
   async #endAll(email: string, except?: string): Promise<void> {
     await this.endLogins(email, except);
     await this.links.revokeAll(email);
-    // What has no page, such as API keys without one, its user could not end by hand.
-    for (const store of this.credentialStores()) {
-      if (!store.page) await store.revokeAfterReset?.(email, { ownerChanged: false });
-    }
   }
 
   async #erase(email: string): Promise<void> {

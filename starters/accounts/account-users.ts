@@ -14,7 +14,8 @@ export class AccountUsers extends UserDetailsService implements UserDetailsPassw
   }
 
   async loadUserByUsername(username: string): Promise<UserDetails | undefined> {
-    const email = normalizeAddress(username);
+    // An app's own table may also hold names that are not addresses.
+    const email = normalizeAddress(username) ?? username;
     const account = email && (await this.#store.find(email));
     return account ? toUser(account) : undefined;
   }

@@ -73,8 +73,7 @@ export class Accounts {
   }
 
   async #find(address: string): Promise<Account | undefined> {
-    const email = normalizeAddress(address);
-    return email === undefined ? undefined : this.#editor.store.find(email);
+    return typeof address === 'string' ? this.#editor.store.find(normalizeAddress(address) ?? address) : undefined;
   }
 
   async #change(email: string, change: (account: Account) => Promise<boolean>): Promise<boolean> {

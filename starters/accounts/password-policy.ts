@@ -3,6 +3,9 @@ import type { PasswordEncoder } from 'haricot/security';
 
 /** Decides which new passwords are accepted. Declare a bean of this type to replace the default. */
 export abstract class PasswordPolicy {
+  /** Optional: a sentence that the forms show below a new password's field. */
+  declare readonly hint?: string;
+
   /** A sentence that tells the user what is wrong with the password, or undefined if it is accepted. */
   abstract check(password: string, account: { email: string }): Awaitable<string | undefined>;
 }
@@ -32,6 +35,7 @@ const COMMON_WORDS = (
  * consists of little but common passwords, repeats, sequences and the user's address.
  */
 export class NistPasswordPolicy extends PasswordPolicy {
+  override readonly hint: string;
   readonly #minLength: number;
   readonly #words: readonly string[];
 
@@ -43,6 +47,7 @@ export class NistPasswordPolicy extends PasswordPolicy {
         action: 'Give a whole number from 8 to 64, or none for 15.',
       });
     }
+    this.hint = `At least ${minLength} characters. A few words work well.`;
     this.#minLength = minLength;
     this.#words = [...COMMON_WORDS, ...words];
   }

@@ -5,6 +5,7 @@ const COMPROMISED = 'This password has appeared in a data breach. Choose another
 
 /** Checks and hashes passwords with the app's policy, encoder and `CompromisedPasswordChecker`. */
 export class Passwords {
+  readonly hint: string | undefined;
   readonly #policy: PasswordPolicy;
 
   constructor(
@@ -12,6 +13,7 @@ export class Passwords {
     private readonly encoder: PasswordEncoder,
     checker: CompromisedPasswordChecker | undefined,
   ) {
+    this.hint = policy.hint;
     this.#policy = {
       check: async (password, account) =>
         (await policy.check(password, account)) ||

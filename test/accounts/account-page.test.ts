@@ -104,6 +104,22 @@ describe('/account', () => {
     );
   });
 
+  it('keeps an account disabled that an admin disables while it moves to a new address', () => {
+    let accounts;
+    const store = { title: 'Slow', deleteUser() {}, renameUser: (_from, to) => accounts.setEnabled(to, false) };
+    return visitAccounts(
+      accountsApp((http) => http.addCredentialStore(store)),
+      async (app) => {
+        ({ accounts } = app);
+        await app.createAda();
+        const ada = await app.loggedIn();
+        await postJson(ada, '/account/email', { email: NEW });
+        await submit(ada, (await app.inbox.next(NEW)).path);
+        expect(await accounts.find(NEW)).to.include({ enabled: false });
+      },
+    );
+  });
+
   it('hides that a new address is taken, and gives a stranger who receives the link nothing', () =>
     visitAccounts(accountsApp(), async ({ browser, createAda, loggedIn, accounts, inbox }) => {
       await createAda();

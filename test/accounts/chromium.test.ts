@@ -138,7 +138,7 @@ describe('accounts in Chromium, with mail over SMTP', function () {
       expect(requests.filter((request) => !request.startsWith(`${url}/`))).to.deep.equal([]);
     }
     const log = runs.map((run) => run.log).join('');
-    expect(log).not.to.match(/WARN(?!.*its own UserDetailsService)|ERROR|\{bcrypt\}/);
+    expect(log).not.to.match(/WARN|ERROR|\{bcrypt\}/);
     const tokens = [confirmation, reset].map(({ link }) => new URL(link).searchParams.get('token'));
     for (const secret of [FIRST, SECOND, BOBS, key, ...tokens]) expect(log).not.to.include(secret);
   });

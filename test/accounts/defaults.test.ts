@@ -12,6 +12,11 @@ describe('the defaults of accounts', () => {
       expect(body).to.include('<label for="username">E-mail address</label>').and.include('name="username"');
     }));
 
+  it('state the rule for passwords on the sign-up page', () =>
+    visitAccounts(accountsApp(), async ({ browser }) => {
+      expect((await browser().get('/signup', HTML)).body).to.include('At least 15 characters.');
+    }));
+
   it('let a script log in and change its password', () =>
     visitAccounts(accountsApp(), async ({ browser, createAda, canLogIn }) => {
       await createAda();

@@ -77,7 +77,7 @@ describe('the sample sqlite-users', function () {
     bob.cookies.set('SESSION', BOBS_SESSION);
     expect((await bob.get('/', HTML)).body).to.include('<bdi>bob</bdi>');
     expect(await bob.get('/password', HTML)).to.include({ location: '/account' });
-    expect(app.log).not.to.match(/WARN(?!.*its own UserDetailsService)|ERROR/);
+    expect(app.log).not.to.match(/WARN|ERROR/);
   });
 
   it('lets those users change their password, move to an address, and reset by mail', async () => {
@@ -162,7 +162,7 @@ describe('the sample sqlite-users', function () {
         await user.sees('heading', 'Users');
 
         expect([...ada.errors, ...user.errors]).to.deep.equal([]);
-        expect(app.log).not.to.match(/WARN(?!.*its own UserDetailsService)|ERROR|long enough|\{bcrypt\}/);
+        expect(app.log).not.to.match(/WARN|ERROR|long enough|\{bcrypt\}/);
       });
     }
   });

@@ -20,7 +20,7 @@ export interface Account {
 /** The fields that an update sets. The others keep what is stored. */
 export type AccountChanges = Partial<Omit<Account, 'version'>>;
 
-/** Where accounts are kept. Declare a bean of this type to keep them in your own table. Addresses arrive normalized. */
+/** Where accounts are kept. Declare a bean of this type to keep them in your own table. Addresses arrive normalized, and any other name as it was typed. */
 export abstract class AccountStore {
   /** The account with exactly this address. */
   abstract find(email: string): Awaitable<Account | undefined>;

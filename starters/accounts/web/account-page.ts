@@ -58,7 +58,7 @@ export function accountEndpoints(services: PageServices, users: UserDetailsServi
         async (model) => views.account(req, { ...model, ...(await overviewOf(req, account)) }),
         async () => {
           await change(exchange, account);
-          exchange.finish(notice, notice === 'account-deleted' ? exchange.loginPage : PATHS.account);
+          exchange.finish(notice, notice === 'account-deleted' ? exchange.site.loginPage : PATHS.account);
         },
       );
     };

@@ -9,6 +9,8 @@ export interface AccountViewModel {
   readonly email: string;
   /** The path of the login page. */
   readonly loginPage: string;
+  /** What the `PasswordPolicy` asks of a new password. */
+  readonly passwordHint?: string;
   /** What the previous form achieved. */
   readonly notice?: string;
   /** Why the form was not accepted, and which field is at fault. */
@@ -150,14 +152,17 @@ function emailField(label: string, value: string, model: AccountViewModel): Html
 }
 
 function passwordField(label: string, autocomplete: string, model: AccountViewModel): Html {
-  return field('password', label, model, html`type="password" autocomplete="${autocomplete}"`);
+  const hint = autocomplete === 'new-password' ? model.passwordHint : undefined;
+  return field('password', label, model, html`type="password" autocomplete="${autocomplete}"`, hint);
 }
 
-function field(name: string, label: string, { problem }: AccountViewModel, attributes: Html): Html {
+function field(name: string, label: string, { problem }: AccountViewModel, attributes: Html, hint?: string): Html {
   const invalid = problem?.field === name && html`aria-invalid="true" aria-describedby="message" autofocus`;
+  const hinted = hint && html`aria-describedby="${name}-hint"`;
   return html`<p class="field">
     <label for="${name}">${label}</label>
-    <input id="${name}" name="${name}" ${attributes} required ${invalid} />
+    <input id="${name}" name="${name}" ${attributes} required ${invalid || hinted} />
+    ${hint && html`<small id="${name}-hint">${hint}</small>`}
   </p>`;
 }
 

@@ -62,13 +62,14 @@ export class AccountsConfigurer extends AbstractHttpConfigurer {
       ...passwordResetEndpoints(services),
       ...confirmEmailEndpoints(services, users),
     };
+    const site = { loginPage, passwordHint: services.passwords.hint };
     // The open pages need no permitAll. The app's rules do apply to the account page.
     http
       .localUsers(users)
       .addLoginPageSection({ ...loginPageLinks(signupEnabled), usernameLabel })
-      .addFilterBefore(new AccountsFilter(lateRepeats(services), loginPage, { endpoints: [] }), CsrfFilter)
-      .addFilterBefore(new AccountsFilter(open, loginPage, { parts }), AuthorizationFilter)
-      .addFilterAfter(new AccountsFilter(accountEndpoints(services, users), loginPage), AuthorizationFilter);
+      .addFilterBefore(new AccountsFilter(lateRepeats(services), site, { endpoints: [] }), CsrfFilter)
+      .addFilterBefore(new AccountsFilter(open, site, { parts }), AuthorizationFilter)
+      .addFilterAfter(new AccountsFilter(accountEndpoints(services, users), site), AuthorizationFilter);
   }
 }
 

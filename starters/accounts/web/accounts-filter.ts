@@ -1,7 +1,7 @@
 import type { Request, Response } from 'express';
 import type { Awaitable } from 'haricot';
 import type { Filter, FilterChain, SelfDescription } from 'haricot/security';
-import { PageExchange } from './page-exchange.js';
+import { PageExchange, type Site } from './page-exchange.js';
 
 /** Handlers by endpoint, such as `POST /signup`. */
 export type Endpoints = Readonly<Record<string, (exchange: PageExchange, chain: FilterChain) => Awaitable<unknown>>>;
@@ -12,7 +12,7 @@ export class AccountsFilter implements Filter {
 
   constructor(
     endpoints: Endpoints,
-    private readonly loginPage: string,
+    private readonly site: Site,
     private readonly description: SelfDescription = {},
   ) {
     this.#endpoints = new Map(Object.entries(endpoints));
@@ -21,7 +21,7 @@ export class AccountsFilter implements Filter {
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const path = req.path.toLowerCase().replace(/\/$/, '');
     const handle = this.#endpoints.get(`${req.method === 'HEAD' ? 'GET' : req.method} ${path}`);
-    return handle ? handle(new PageExchange(req, res, this.loginPage), chain) : chain();
+    return handle ? handle(new PageExchange(req, res, this.site), chain) : chain();
   }
 
   describe(): SelfDescription {

@@ -13,7 +13,7 @@ import { PATHS } from './paths.js';
 export function lateRepeats({ oneTimeValues }: PageServices): Endpoints {
   return {
     [`POST ${PATHS.deleteAccount}`]: (exchange, chain) =>
-      isFormWithoutSession(exchange) ? sendRedirect(exchange.req, exchange.res, exchange.loginPage) : chain(),
+      isFormWithoutSession(exchange) ? sendRedirect(exchange.req, exchange.res, exchange.site.loginPage) : chain(),
     async [`POST ${PATHS.confirmEmail}`](exchange, chain) {
       if (!isFormWithoutSession(exchange)) return chain();
       exchange.fields.token = (await getParameter(exchange.req, 'token')) ?? '';

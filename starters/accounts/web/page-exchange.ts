@@ -18,6 +18,9 @@ import { type Notice, NOTICES } from './paths.js';
 /** Enough to give back any address that was mistyped. */
 const MAX_ECHO_LENGTH = 320;
 
+/** What is the same on all pages of a chain. */
+export type Site = Pick<AccountViewModel, 'loginPage' | 'passwordHint'>;
+
 /** One request to an account page. It responds with a page or a redirect to a browser, and with JSON to a script. */
 export class PageExchange {
   /** During a trace, check as usual, but send, spend and store nothing. */
@@ -29,7 +32,7 @@ export class PageExchange {
   constructor(
     readonly req: Request,
     readonly res: Response,
-    readonly loginPage: string,
+    readonly site: Site,
   ) {
     this.#wantsJson = req.xhr || !!req.is(['json', '+json']) || req.accepts(['html', 'json']) === 'json';
     // A link's URL and page hold its token, so keep them out of caches and of the next request's Referer.
@@ -82,14 +85,14 @@ export class PageExchange {
   }
 
   /** Reports success, and sends a browser on to a page that shows the notice. */
-  finish(notice: Notice, path = this.loginPage): void {
+  finish(notice: Notice, path = this.site.loginPage): void {
     if (this.#wantsJson) return void this.res.json({ result: notice, message: NOTICES[notice] });
     sendRedirect(this.req, this.res, path.replace(/(?=#)|$/, `${path.includes('?') ? '&' : '?'}${notice}`));
   }
 
   async #render(view: (model: AccountViewModel) => View, message: Partial<AccountViewModel>): Promise<void> {
     const email = this.fields.email.slice(0, MAX_ECHO_LENGTH);
-    const page = await view({ email, loginPage: this.loginPage, ...message });
+    const page = await view({ email, ...this.site, ...message });
     if (page instanceof Html) this.res.type('html').end(page.markup);
     else sendPage(this.res, page);
   }

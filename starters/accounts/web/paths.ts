@@ -21,7 +21,7 @@ export const NOTICES = {
   'password-changed': 'Your password has been changed, and your other sessions have ended.',
   'email-sent': 'We have sent a link to the new address. Your address changes once you confirm it.',
   'email-changed': 'Your address has been changed. Sign in with the new one.',
-  'sessions-ended': 'Signed out. Every browser will also ask for your password once its session is over.',
+  'sessions-ended': 'The other browser has been signed out. "Remember me" has ended in all your browsers.',
   'account-deleted': 'Your account has been deleted.',
 } as const;
 

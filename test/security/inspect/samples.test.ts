@@ -144,9 +144,7 @@ function* requestsOf(routes) {
 async function compare(sample, { args = [], load = undefined, prepare = undefined, anonymous = undefined, users }) {
   const { context, url, warnings, close } = await start(sample, args, load);
   try {
-    // The user service of sqlite-users does read its AccountStore's tables, which the starter cannot know.
-    const unexpected = warnings.filter((line) => !line.includes('only if it reads the AccountStore'));
-    expect(unexpected, 'the warnings at start-up').to.eql([]);
+    expect(warnings, 'the warnings at start-up').to.eql([]);
     await prepare?.(context);
     const { routes } = await auditRoutes(context);
     const outcomes = new Set();

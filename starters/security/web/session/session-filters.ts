@@ -34,7 +34,7 @@ export class ForceEagerSessionCreationFilter implements Filter {
   }
 }
 
-const EXPIRED = 'This session has ended, perhaps because its user has logged in elsewhere.';
+const EXPIRED = 'This session has ended, because of a login or a change elsewhere. Log in again.';
 
 const sayExpired: SessionStrategy = (req, res) => {
   if (!GeneratedPage.isWantedBy(req)) return res.type('text').send(`${EXPIRED}\n`);
