@@ -68,6 +68,14 @@ export async function logIn(connection, username = 'ada') {
   return cookieOf(answer);
 }
 
+/** Signs up with better-auth, which also logs in. Resolves to the session's cookie. */
+export async function signUp(connection, name = 'ada') {
+  const body = JSON.stringify({ name, email: `${name}@example.com`, password: 'a long secret' });
+  const headers = `Origin: http://localhost\r\nContent-Type: application/json\r\nContent-Length: ${body.length}`;
+  const request = `POST /api/auth/sign-up/email HTTP/1.1\r\nHost: localhost\r\n${headers}\r\n\r\n${body}`;
+  return cookieOf(check(await connection.send(request), 200));
+}
+
 /** Repeats `step` on each of several connections while `goOn` holds. Resolves to the steps a second. */
 export async function drive(port, connections, goOn, step) {
   const open = await Promise.all(Array.from({ length: connections }, () => Connection.open(port)));

@@ -32,6 +32,15 @@ function chain(http) {
 }
 if (options.rules) beans.push(defineBean(SecurityFilterChain, chain, { inject: [HttpSecurity] }));
 
+// With a decoder and no chain, every request needs a bearer token.
+if (options.publicKey) {
+  const { JoseJwtDecoder, JwtStarter } = await import('../../../dist/starters/security/jwt/index.js');
+  beans.push(
+    JwtStarter,
+    defineBean(security.JwtDecoder, () => JoseJwtDecoder.withPublicKey(options.publicKey)),
+  );
+}
+
 if (options.mounted) {
   await serve(express().use(await secure(beans), routes));
 } else {
