@@ -1,6 +1,5 @@
 import type { Awaitable, Logger } from 'haricot';
 import type { DataSource } from 'haricot/data';
-import type { Knex } from 'knex';
 import { principalKey } from '../digest.js';
 import { KeyedLock, LeaseLock, type Leases } from '../locks.js';
 import {
@@ -13,11 +12,14 @@ import {
   type StoredSession,
 } from '../session-store.js';
 import { applyChanges } from '../session-values.js';
+import { isUnreadableRow, loadingRows, touchingRows } from './batched-statements.js';
+import { Batcher } from './batcher.js';
 import { fromColumn, toColumn } from './content-column.js';
 import { DatabaseCounters } from './database-counters.js';
 import { DatabaseLeases } from './database-leases.js';
 import { DatabaseOneTimeValues } from './database-one-time-values.js';
-import { type BigIntColumn, SESSIONS } from './session-tables.js';
+import { type Columns, live, prolongedTimes, readRow, type Row, SUMMARY } from './session-rows.js';
+import { SESSIONS } from './session-tables.js';
 import { type Run, Statements } from './statements.js';
 import { Sweeper } from './sweeper.js';
 
@@ -26,17 +28,6 @@ interface DatabaseStoreOptions {
   readonly lockWaitMillis: number;
   readonly logger: Logger;
 }
-
-interface Row {
-  id: string;
-  accessed: BigIntColumn;
-  expired: number;
-  revision: BigIntColumn;
-  content: string;
-}
-
-/** Names of one word are left alone by a knex that turns results into camel case. */
-const SUMMARY = ['id', 'accessed_at as accessed', 'expired'];
 
 /**
  * Keeps each session as a row. Every write is one statement, so the store never waits for a connection while it holds
@@ -50,6 +41,8 @@ export class DatabaseSessionStore extends SessionStore {
   private readonly counters: DatabaseCounters;
   /** Serializes the updates of one process, so that they cause each other no retries. */
   private readonly updates = new KeyedLock();
+  private readonly loads: Batcher<Row>;
+  private readonly touches: Batcher<true> | undefined;
   private readonly sweeper: Sweeper;
 
   constructor(db: DataSource, { timeoutMillis, lockWaitMillis, logger }: DatabaseStoreOptions) {
@@ -58,14 +51,26 @@ export class DatabaseSessionStore extends SessionStore {
     this.statements = new Statements(db, logger);
     this.leases = new DatabaseLeases(this.statements);
     this.lock = new LeaseLock(this.leases, lockWaitMillis);
-    this.counters = new DatabaseCounters(this.statements.dialect);
+    const { dialect } = this.statements;
+    this.counters = new DatabaseCounters(dialect);
+    this.loads = new Batcher(this.statements, loadingRows(dialect));
+    if (dialect === 'postgresql') this.touches = new Batcher(this.statements, touchingRows(this.timeoutMillis));
     this.sweeper = new Sweeper(this.statements.inBackground, logger);
   }
 
   async load(id: string, deadline?: Deadline): Promise<StoredSession | undefined> {
-    const row = await read(this.statements.within(deadline), id);
-    const content = row && fromColumn(row.content);
-    return content && { ...summaryOf(row), ...content };
+    let row: Row | undefined;
+    try {
+      row = await this.loads.add(id, deadline);
+    } catch (error) {
+      if (!isUnreadableRow(error)) throw error;
+      // The row may be another caller's.
+      row = await readRow(this.statements.within(deadline), id);
+    }
+    if (!row) return undefined;
+    // Callers share the row, and each decodes a copy of its own.
+    const content = fromColumn(row.content);
+    return content && Object.assign(summaryOf(row), content);
   }
 
   async create(id: string, content: SessionContent, deadline?: Deadline): Promise<void> {
@@ -86,7 +91,7 @@ export class DatabaseSessionStore extends SessionStore {
     const run = this.statements.within(deadline);
     return this.updates.run(id, async () => {
       for (;;) {
-        const row = await read(run, id);
+        const row = await readRow(run, id);
         const old = row && fromColumn(row.content);
         if (!old) return false;
         const { principalName = old.principalName } = changes;
@@ -98,6 +103,7 @@ export class DatabaseSessionStore extends SessionStore {
   }
 
   async touch(id: string, deadline?: Deadline): Promise<void> {
+    if (this.touches && (await this.touches.add(id, deadline))) return;
     await this.prolong(this.statements.within(deadline), { id });
   }
 
@@ -152,30 +158,13 @@ export class DatabaseSessionStore extends SessionStore {
     return new DatabaseOneTimeValues(this.statements.within(deadline));
   }
 
-  /** Updates a live row. Its times never move back, or a clock that is behind for a moment would shorten its life. */
+  /** Updates a live row, and says whether there was one. */
   private async prolong(run: Run, where: Columns, columns: object = {}): Promise<boolean> {
-    const updated = await run<number>((db) => {
-      const now = Date.now();
-      const unlessBehind = (column: string, time: number): Knex.Raw =>
-        db.raw('case when accessed_at > ? then ?? else ? end', [now, column, time]);
-      return live(db, where).update({
-        ...columns,
-        expires_at: unlessBehind('expires_at', now + this.timeoutMillis),
-        accessed_at: unlessBehind('accessed_at', now),
-      });
-    });
+    const updated = await run<number>((db) =>
+      live(db, where).update({ ...columns, ...prolongedTimes(db, this.timeoutMillis) }),
+    );
     return updated > 0;
   }
-}
-
-type Columns = Record<string, string | number>;
-
-function read(run: Run, id: string): Promise<Row | undefined> {
-  return run((db) => live(db, { id }).first(...SUMMARY, 'revision', 'content'));
-}
-
-function live(db: DataSource, columns: Columns): Knex.QueryBuilder {
-  return db(SESSIONS).where(columns).where('expires_at', '>', Date.now());
 }
 
 function columnsOf(content: SessionContent): object {

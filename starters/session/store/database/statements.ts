@@ -20,7 +20,7 @@ const MOST_TRIES = 5;
 export class Statements {
   readonly dialect: string;
   /** The store is created outside any transaction, and a query that runs in that context joins none. */
-  private readonly outsideTransactions = AsyncLocalStorage.snapshot();
+  readonly outsideTransactions = AsyncLocalStorage.snapshot();
   private readonly connections: StoreConnections;
   private readonly sqlite: SqliteTransactions | undefined;
 
@@ -38,7 +38,7 @@ export class Statements {
     this.sqlite?.noteCaller();
   }
 
-  within(deadline: Deadline | undefined): Run {
+  within(deadline: Pick<Deadline, 'signal'> | undefined): Run {
     this.noteCaller();
     const signal = deadline?.signal;
     return <T>(statement: Statement) => this.outsideTransactions(() => retried(() => this.run<T>(statement, signal)));
@@ -100,6 +100,8 @@ async function retried<T>(send: () => PromiseLike<T>): Promise<T> {
     }
     if (tries < MOST_TRIES && CONFLICTS.has(failure.code ?? '')) continue;
     // Knex writes the statement, a dash, and then the driver's message.
-    throw new Error(`A statement on the session tables failed: ${failure.code ?? failure.message.split(' - ').at(-1)}`);
+    const { code } = failure;
+    const reason = code ?? failure.message.split(' - ').at(-1);
+    throw Object.assign(new Error(`A statement on the session tables failed: ${reason}`), code && { code });
   }
 }
