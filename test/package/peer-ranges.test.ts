@@ -4,7 +4,7 @@ import { expect } from 'chai';
 import { root } from '../../scripts/set-up.js';
 
 const SUITES = {
-  'jose 5.0.0': ['test/security/jwt'],
+  'jose 5.0.0': ['test/jwt-encoder/jwt-encoder.test.ts'],
   'ldapts 9': ['test/security/ldap/search-filter.test.ts', 'test/security/ldap/start-tls.test.ts'],
   'redis 5.0.0': ['test/session/redis-security.test.ts', 'test/session/store-contract.test.ts', '--grep=/redis/i'],
 };

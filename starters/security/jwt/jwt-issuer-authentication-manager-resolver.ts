@@ -9,8 +9,9 @@ import {
 } from '../core/authentication/bearer-token-authentication-token.js';
 import { JwtAuthenticationProvider } from '../core/authentication/jwt-authentication-provider.js';
 import { ProviderManager } from '../core/authentication/provider-manager.js';
-import { JoseJwtDecoder, readUnverified, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';
+import { JoseJwtDecoder, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';
 import type { JwkSetOptions } from './keys/remote-jwk-set.js';
+import { readUnverified } from './unverified-token.js';
 
 /** Hands each token to the manager of the issuer that it names. */
 export class JwtIssuerAuthenticationManagerResolver extends AuthenticationManagerResolver {
