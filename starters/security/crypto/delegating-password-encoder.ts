@@ -61,23 +61,24 @@ export class DelegatingPasswordEncoder extends PasswordEncoder {
   }
 
   async #matches(raw: string, encoded: EncodedPassword): Promise<boolean> {
-    const parsed = this.#read(encoded);
+    const parsed = this.delegateFor(encoded);
     return parsed ? parsed.encoder.matches(raw, parsed.hash) : false;
   }
 
   // An encoder written in JavaScript may have `encode` and `matches` only, hence the optional calls.
   override upgradeEncoding(encoded: EncodedPassword): boolean {
-    const parsed = this.#read(encoded);
+    const parsed = this.delegateFor(encoded);
     if (!parsed) return false;
     return parsed.id !== this.idForEncode || (parsed.encoder.upgradeEncoding?.(parsed.hash) ?? false);
   }
 
   override canRead(encoded: EncodedPassword): boolean {
-    const parsed = this.#read(encoded);
+    const parsed = this.delegateFor(encoded);
     return parsed !== undefined && (parsed.encoder.canRead?.(parsed.hash) ?? true);
   }
 
-  #read(encoded: EncodedPassword): ParsedHash | undefined {
+  /** @internal The encoder that reads a stored value, and the part that it is given. */
+  delegateFor(encoded: EncodedPassword): ParsedHash | undefined {
     if (typeof encoded !== 'string') return undefined;
     const id = /^\{([^}]*)\}/.exec(encoded)?.[1];
     if (id !== undefined) {

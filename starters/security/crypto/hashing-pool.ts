@@ -18,6 +18,8 @@ export const CAPACITY = THREADS * 128;
 let runner: Promise<Runner> | undefined;
 const queue = new HashingQueue(THREADS, CAPACITY);
 let currentRequester: HashRequester | undefined;
+/** Set while `inTurn` calls its action, to hand that turn to a hash. */
+let currentTurn: { hash?: Promise<unknown> } | undefined;
 
 /** Hashes off the main thread. The workers start at the first call, and hold the process open only while they work. */
 export async function inPool<Name extends keyof HashFunctions>(
@@ -26,7 +28,24 @@ export async function inPool<Name extends keyof HashFunctions>(
 ): Promise<ReturnType<HashFunctions[Name]>> {
   const task = [name, ...args] as unknown as HashTask;
   const hash = async (): Promise<unknown> => (await (runner ??= inWorkers().catch(onMainThread)))(task);
-  return (await queue.run(hash, currentRequester)) as ReturnType<HashFunctions[Name]>;
+  const result = currentTurn && !currentTurn.hash ? (currentTurn.hash = hash()) : queue.run(hash, currentRequester);
+  return (await result) as ReturnType<HashFunctions[Name]>;
+}
+
+/** Waits in the queue as a hash would, and calls `action`. A hash that it starts synchronously runs in that turn. */
+export async function inTurn<T>(requester: HashRequester | undefined, action: () => Promise<T>): Promise<T> {
+  let result!: Promise<T>;
+  await queue.run(async () => {
+    const turn: typeof currentTurn = (currentTurn = {});
+    try {
+      result = action();
+    } finally {
+      currentTurn = undefined;
+    }
+    // Without a hash, the turn ends at once: an action that queues one later must not wait for itself.
+    if (turn.hash) await result;
+  }, requester);
+  return result;
 }
 
 /** Calls `start`. A hash that it queues synchronously is dropped if `requester` abandons it. */

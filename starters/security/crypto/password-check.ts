@@ -47,6 +47,8 @@ export class PasswordCheck extends Promise<boolean> {
 }
 
 const watched = new WeakSet<PasswordEncoder>();
+/** The method that each wrapper calls. */
+const wrapped = new WeakMap<object, unknown>();
 
 /** Makes an app's encoder return a `PasswordCheck` in place of a plain promise. A frozen encoder stays as it is. */
 export function watchChecksOf(encoder: PasswordEncoder): void {
@@ -57,5 +59,13 @@ export function watchChecksOf(encoder: PasswordEncoder): void {
     const result = promised(original(...args));
     return result instanceof Promise ? PasswordCheck.of(result, matches) : result;
   };
+  wrapped.set(matches, Reflect.get(encoder, 'matches'));
   Reflect.defineProperty(encoder, 'matches', { value: matches, writable: true, configurable: true });
+}
+
+/** Whether `matches` is the method of the encoder's class, watched or not, and not one that the app has assigned. */
+export function hasInheritedMatches(encoder: PasswordEncoder): boolean {
+  const matches: object = Reflect.get(encoder, 'matches');
+  const prototype = Object.getPrototypeOf(encoder) as { matches?: unknown } | null;
+  return (wrapped.get(matches) ?? matches) === prototype?.matches;
 }

@@ -1,4 +1,5 @@
 import { HaricotError } from 'haricot';
+import { PasswordCache } from '../../core/authentication/password-cache.js';
 import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-filter.js';
 import {
   basicEntryPoint,
@@ -12,6 +13,7 @@ import {
   type AuthenticationDetailsSourceLike,
 } from '../../web/login/authentication-details.js';
 import { API_CLIENT } from '../../web/matchers/header-request-matchers.js';
+import { SecurityProperties } from '../security-properties.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { ExceptionHandlingConfigurer } from './exception-handling-configurer.js';
 import type { HttpSecurity } from './http-security.js';
@@ -52,7 +54,10 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
       ?.defaultLogoutSuccessHandlerFor((_req, res) => res.status(204).end(), API_CLIENT);
   }
 
-  override configure(): Promise<void> {
-    return this.addFilter(new BasicAuthenticationFilter(this.#entryPoint!, this.#detailsSource));
+  override async configure(http: HttpSecurity): Promise<void> {
+    const properties = await http.context.getBeanProvider(SecurityProperties).getIfAvailable();
+    const { millis } = (properties ?? new SecurityProperties()).httpBasic.cacheTime;
+    const cache = millis > 0 ? new PasswordCache(millis) : undefined;
+    await this.addFilter(new BasicAuthenticationFilter(this.#entryPoint!, this.#detailsSource, cache));
   }
 }

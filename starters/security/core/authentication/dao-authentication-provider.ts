@@ -19,6 +19,7 @@ import type { Authentication } from './authentication.js';
 import { DecoyPassword } from './decoy-password.js';
 import { observed } from './login-observer.js';
 import { PasswordAttempt } from './password-attempt.js';
+import type { CachedLogin } from './password-cache.js';
 import type { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
 
 /** Knows leaked passwords. It is asked at a login only after the password has matched. */
@@ -86,7 +87,8 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
       // An unknown name, a locked account and a hook's own failure take as long as a wrong password.
       const isFailedLogin =
         error instanceof AuthenticationException && !(error instanceof InternalAuthenticationServiceException);
-      if (isFailedLogin && !attempt.comparison) await this.#matches(undefined, password);
+      const wasHashed = attempt.comparison && !attempt.cached?.skippedHash;
+      if (isFailedLogin && !wasHashed) await this.#matches(undefined, password);
       throw error;
     }
   }
@@ -187,7 +189,8 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
     const hash = user.password;
     let { comparison } = attempt;
     if (comparison?.password !== password || comparison.hash !== hash) {
-      attempt.comparison = comparison = { password, hash, matches: await this.#matches(user, password) };
+      const matches = await this.#matches(user, password, attempt.cached);
+      attempt.comparison = comparison = { password, hash, matches };
     }
     if (!comparison.matches) throw new BadCredentialsException();
   }
@@ -206,7 +209,7 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
     }
   }
 
-  async #matches(user: UserDetails | undefined, password: string): Promise<boolean> {
+  async #matches(user: UserDetails | undefined, password: string, cached?: CachedLogin): Promise<boolean> {
     const encoder = this.passwordEncoder;
     if (this.#decoy?.encoder !== encoder) this.#decoy = new DecoyPassword(encoder);
     const decoy = this.#decoy;
@@ -214,8 +217,10 @@ export class DaoAuthenticationProvider extends AbstractUserDetailsAuthentication
     const hash = user?.password;
     if (user && this.#isReadable(hash)) {
       try {
-        const matches = (await observed('encoder', encoder, () => encoder.matches(password, hash))) === true;
-        decoy.imitate(hash);
+        const check = (): Awaitable<boolean> =>
+          cached ? cached.matches(encoder, password, hash) : encoder.matches(password, hash);
+        const matches = (await observed('encoder', encoder, check)) === true;
+        if (!cached?.skippedHash) decoy.imitate(hash);
         return matches;
       } catch (error) {
         // A 500 for some names only would tell a visitor that they exist.

@@ -1,4 +1,5 @@
 import type { Authentication } from './authentication.js';
+import { CachedLogin } from './password-cache.js';
 
 const attempts = new WeakMap<Authentication, PasswordAttempt>();
 
@@ -27,9 +28,12 @@ export class PasswordAttempt {
   wasPasswordRead = false;
   /** The latest comparison. A cached user and the stored one usually have the same hash, which is compared once. */
   comparison: { readonly password: string; readonly hash: unknown; readonly matches: boolean } | undefined;
+  /** Present if the login may use a cache of recent matches. */
+  readonly cached: CachedLogin | undefined;
   readonly #checks: WatchedPromise[] = [];
 
   constructor(request: Authentication) {
+    this.cached = CachedLogin.of(request);
     this.token = new Proxy(request, {
       get: (target, key, receiver): unknown => {
         if (key === 'credentials') this.wasPasswordRead = true;

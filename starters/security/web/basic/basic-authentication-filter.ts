@@ -4,6 +4,7 @@ import {
   AuthenticationException,
   BadCredentialsException,
 } from '../../core/authentication/authentication-exceptions.js';
+import { CachedLogin, type PasswordCache } from '../../core/authentication/password-cache.js';
 import { isAuthenticated } from '../../core/authentication/trust.js';
 import { UsernamePasswordAuthenticationToken } from '../../core/authentication/username-password-authentication-token.js';
 import { exchangeOf } from '../chain/exchange.js';
@@ -17,11 +18,16 @@ import { LoginRoutine } from '../login/login-routine.js';
 
 /** Checks the name and password in an `Authorization: Basic` header. They hold for that request alone. */
 export class BasicAuthenticationFilter implements Filter {
+  readonly #cache: PasswordCache | undefined;
+
   /** @internal */
   constructor(
     public entryPoint: AuthenticationEntryPoint,
     public authenticationDetailsSource: AuthenticationDetailsSource,
-  ) {}
+    cache?: PasswordCache,
+  ) {
+    this.#cache = cache;
+  }
 
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown> {
     const header = req.headers.authorization;
@@ -40,8 +46,10 @@ export class BasicAuthenticationFilter implements Filter {
 
     const token = UsernamePasswordAuthenticationToken.unauthenticated(username, password);
     token.details = await this.authenticationDetailsSource(req);
+    const cached = this.#cache && !context.dryRun ? new CachedLogin(this.#cache, token) : undefined;
     const routine = sharedObjectOf(req, LoginRoutine);
     const authentication = await routine.logInPerRequest(req, res, await askManager(req, token));
+    cached?.remember();
     if (!authentication.transient) await routine.remember(req, res, authentication);
   }
 }
