@@ -2,18 +2,27 @@ import { createServer, IncomingMessage, type Server, ServerResponse } from 'node
 import type { ServerOptions } from 'node:https';
 import { Socket } from 'node:net';
 import type { Express, Request, Response } from 'express';
+import { endAndHold } from './held-responses.js';
 
 /**
  * Creates a server whose requests and responses start with the app's prototypes. Express sets those prototypes on
  * every request, and V8 runs an object slowly once its prototype has changed. Here, setting them changes nothing.
+ *
+ * @param load while it is `busy`, responses are held and sent together
  */
 export function createExpressServer(
   app: Express,
   listener: (req: Request, res: Response) => void,
+  load: { readonly busy: boolean },
   tls?: ServerOptions,
 ): Server {
   class AppRequest extends IncomingMessage {}
-  class AppResponse extends ServerResponse {}
+  class AppResponse extends ServerResponse {
+    override end(...args: unknown[]): this {
+      const end = (given: unknown[]): this => super.end(...(given as []));
+      return load.busy ? endAndHold(this.socket, args, end) : end(args);
+    }
+  }
   app.request = extendPrototype(AppRequest.prototype, app.request);
   app.response = extendPrototype(AppResponse.prototype, app.response);
   const classes = { IncomingMessage: AppRequest, ServerResponse: AppResponse as typeof ServerResponse };

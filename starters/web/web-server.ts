@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import type { RequestListener, Server, ServerResponse } from 'node:http';
 import type { ServerOptions } from 'node:https';
 import type { AddressInfo } from 'node:net';
-import { setImmediate } from 'node:timers';
 import type { Express, Request, Response } from 'express';
 import { HaricotError, Lifecycle, type Logger } from 'haricot';
 import { Connections } from './connections.js';
@@ -10,6 +9,7 @@ import type { Middleware } from './contracts.js';
 import { createExpressServer } from './express-server.js';
 import { finishRequest } from './finish-request.js';
 import { listenFailure } from './listen-failure.js';
+import { RequestBatches } from './request-batches.js';
 import { RequestLocator } from './request-locator.js';
 import type { ServerProperties } from './server-properties.js';
 import { removeStaleSocket } from './stale-socket.js';
@@ -57,13 +57,14 @@ export class WebServer extends Lifecycle {
       if (this.locator.locate(req)) app(req, res, finish);
       else finish();
     };
+    const batches = new RequestBatches(run);
     this.server = createExpressServer(
       app,
       (req, res) => {
         this.connections.track(res);
-        // Node first reads all the requests that have arrived, and then they run in a row, which suits the processor's caches.
-        setImmediate(run, req, res);
+        batches.add(req, res);
       },
+      batches,
       tls,
     );
     this.connections = new Connections(this.server, tls !== undefined);

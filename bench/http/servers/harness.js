@@ -1,7 +1,6 @@
 import { hash } from 'node:crypto';
 import { once } from 'node:events';
-import { createServer, IncomingMessage, ServerResponse } from 'node:http';
-import { setImmediate } from 'node:timers';
+import { createServer } from 'node:http';
 
 export const options = JSON.parse(process.env.OPTIONS);
 
@@ -20,22 +19,19 @@ export function announce(port) {
   process.send(port);
 }
 
-/**
- * Serves as `app.listen` does or, with the option `likeOurs`, as Haricot does: requests are born with the app's
- * prototypes, they run once all that have arrived are read, and ETags are hashed in one call.
- */
+/** Serves as `app.listen` does or, with the option `likeOurs`, on Haricot's own server and with its ETag function. */
 export async function serve(app) {
-  const classes = {};
-  if (options.likeOurs) {
-    classes.IncomingMessage = class extends IncomingMessage {};
-    classes.ServerResponse = class extends ServerResponse {};
-    app.request = Object.setPrototypeOf(classes.IncomingMessage.prototype, app.request);
-    app.response = Object.setPrototypeOf(classes.ServerResponse.prototype, app.response);
-    app.set('etag', (body) => `W/"${body.length.toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`);
-  }
-  const run = (req, res) => req.socket.destroyed || app(req, res);
-  const listener = options.likeOurs ? (req, res) => setImmediate(run, req, res) : app;
-  const server = createServer(classes, listener).listen(0, '127.0.0.1');
+  if (options.likeOurs) return serveLikeOurs(app);
+  const server = createServer(app).listen(0, '127.0.0.1');
   await once(server, 'listening');
   announce(server.address().port);
+}
+
+async function serveLikeOurs(app) {
+  const { defineBean, run } = await import('../../../dist/src/index.js');
+  const { ExpressApplication, WebServer, WebStarter } = await import('../../../dist/starters/web/index.js');
+  app.set('etag', (body) => `W/"${body.length.toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`);
+  const properties = { 'server.port': 0, 'server.address': '127.0.0.1' };
+  const context = await run([WebStarter, defineBean(ExpressApplication, () => app)], { properties });
+  announce(context.getBean(WebServer).port);
 }

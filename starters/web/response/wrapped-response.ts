@@ -115,11 +115,13 @@ class WrappedResponse implements ResponseHooks {
 
 function emitThrough(emitter: EventEmitter, run: Run): void {
   const emit = emitter.emit as Callback; // eslint-disable-line @typescript-eslint/unbound-method -- applied below
-  emitter.emit = function (this: EventEmitter, ...args): boolean {
+  // Not assigned as a literal, which V8 would allocate in the old generation, keeping all that `run` holds alive.
+  function emitInContext(this: EventEmitter, ...args: [string | symbol, ...unknown[]]): boolean {
     // Most events have no listener, and need no context.
     if (this.listenerCount(args[0]) === 0) return emit.apply(this, args) as boolean;
     return run(() => emit.apply(this, args)) as boolean;
-  };
+  }
+  emitter.emit = emitInContext;
 }
 
 function bindTo(run: Run, callback: Callback): Callback {
