@@ -31,7 +31,7 @@ async function serveLikeOurs(app) {
   const { defineBean, run } = await import('../../../dist/src/index.js');
   const { ExpressApplication, WebServer, WebStarter } = await import('../../../dist/starters/web/index.js');
   app.set('etag', (body) => `W/"${body.length.toString(16)}-${hash('sha1', body, 'base64').slice(0, 27)}"`);
-  const properties = { 'server.port': 0, 'server.address': '127.0.0.1' };
+  const properties = { 'server.port': 0, 'server.address': '127.0.0.1', 'autoconfigure.discover-starters': false };
   const context = await run([WebStarter, defineBean(ExpressApplication, () => app)], { properties });
   announce(context.getBean(WebServer).port);
 }
