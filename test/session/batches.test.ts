@@ -36,7 +36,7 @@ async function until(condition) {
 }
 
 for (const [kind, useServer] of Object.entries(SQL_SERVERS)) {
-  describe(`simultaneous loads on ${kind}`, () => {
+  describe(`simultaneous calls on ${kind}`, () => {
     const server = useServer();
     const test = (title, check) => it(title, async () => withSessions(await server.newDatabase(), check));
 
@@ -111,6 +111,17 @@ for (const [kind, useServer] of Object.entries(SQL_SERVERS)) {
       expect(seen).to.eql([undefined]);
     });
 
+    test('prolong live sessions, and revive none', async ({ store, db, queries }) => {
+      await db(TABLE).update({ accessed_at: 1 });
+      queries.length = 0;
+      await Promise.all([...IDS, 'a'].map((id) => store.touch(id)));
+      expect(queries).to.have.length(kind === 'MariaDB' ? 4 : 1);
+      expect(await db(TABLE).where({ accessed_at: 1 })).to.eql([]);
+      await db(TABLE).where({ id: 'b' }).update({ expires_at: 1 });
+      await Promise.all(IDS.map((id) => store.touch(id)));
+      expect(await loadAll(store)).to.eql(['a', undefined, 'c']);
+    });
+
     for (const first of ['inside', 'outside']) {
       test(`serve callers inside and outside a transaction, the one ${first} first`, async ({ store, db, queries }) => {
         const [begun, go] = [signal(), signal()];
@@ -165,17 +176,6 @@ describe('batches on PostgreSQL', () => {
       expect(await loadAll(store)).to.eql(IDS);
     });
   }
-
-  test('prolong sessions in one statement, and revive none', async ({ store, db, queries }) => {
-    await db(TABLE).update({ accessed_at: 1 });
-    queries.length = 0;
-    await Promise.all([...IDS, 'a'].map((id) => store.touch(id)));
-    expect(queries).to.have.length(1);
-    expect(await db(TABLE).where({ accessed_at: 1 })).to.eql([]);
-    await db(TABLE).where({ id: 'b' }).update({ expires_at: 1 });
-    await Promise.all(IDS.map((id) => store.touch(id)));
-    expect(await loadAll(store)).to.eql(['a', undefined, 'c']);
-  });
 
   test('prolong a locked row later, without holding up the others', async ({ store, db }) => {
     await db(TABLE).update({ accessed_at: 1 });

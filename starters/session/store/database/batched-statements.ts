@@ -33,10 +33,18 @@ export function isUnreadableRow(error: unknown): boolean {
 }
 
 /**
- * Prolongs the rows of a batch in one statement on PostgreSQL, and names those that it has changed. It skips a locked
- * row: while it waited for one, it would hold the locks of the others.
+ * Prolongs the rows of a batch in one statement, and names those that need no further try. A statement that waited for
+ * one row's lock would hold the locks of the others meanwhile. So PostgreSQL skips a locked row, and MariaDB, which
+ * cannot report the rows that it has changed, has no such statement.
  */
-export function touchingRows(timeoutMillis: number): SendBatch<true> {
+export function touchingRows(dialect: string, timeoutMillis: number): SendBatch<true> | undefined {
+  if (dialect === 'sqlite3') {
+    return async (run, ids) => {
+      await run((db) => live(db).whereIn('id', ids()).update(prolongedTimes(db, timeoutMillis)));
+      return new Map(ids().map((id) => [id, true]));
+    };
+  }
+  if (dialect !== 'postgresql') return undefined;
   return async (run, ids) => {
     const rows = await run<Pick<Row, 'id'>[]>((db) =>
       live(db)

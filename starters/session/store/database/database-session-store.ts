@@ -54,7 +54,8 @@ export class DatabaseSessionStore extends SessionStore {
     const { dialect } = this.statements;
     this.counters = new DatabaseCounters(dialect);
     this.loads = new Batcher(this.statements, loadingRows(dialect));
-    if (dialect === 'postgresql') this.touches = new Batcher(this.statements, touchingRows(this.timeoutMillis));
+    const touching = touchingRows(dialect, this.timeoutMillis);
+    this.touches = touching && new Batcher(this.statements, touching);
     this.sweeper = new Sweeper(this.statements.inBackground, logger);
   }
 
