@@ -1,10 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { check, Connection, drive, forSeconds, get, logIn } from '../http/client.js';
 import { startServer } from '../http/server-process.js';
-import { interleaved, median, printTable, ratio } from '../statistics.js';
+import { column, interleaved, median, onEach, printTable, ratio } from '../statistics.js';
 
-const ROUNDS = 9;
-const SECONDS = 4;
+const ROUNDS = 3;
+const SECONDS = 2;
 const LOGINS_AT_ONCE = 8;
 const BASELINE = 'Passport, bcryptjs on the main thread';
 const PLANS = {
@@ -32,24 +32,30 @@ async function measure(port, seconds) {
   return { rate, p99: waits.sort((a, b) => a - b)[Math.ceil(waits.length * 0.99) - 1] };
 }
 
-export async function benchmark() {
+async function measureAll(node, rounds) {
   const servers = {};
   try {
-    for (const [name, plan] of Object.entries(PLANS))
-      await measure((servers[name] = await startServer(...plan)).port, 1);
-    const results = await interleaved(Object.keys(PLANS), ROUNDS, (name) => measure(servers[name].port, SECONDS));
-    const column = (name, key) => results[name].map((result) => result[key]);
-    printTable(
-      'Logins at bcrypt cost 10, against the first row (higher is better)',
-      ['server', 'logins a second', "times lower: other requests' p99", 'logins a second', 'p99, ms'],
-      Object.keys(PLANS).map((name) => [
-        name,
-        ratio(column(name, 'rate'), column(BASELINE, 'rate')),
-        ratio(column(BASELINE, 'p99'), column(name, 'p99')),
-        ...['rate', 'p99'].map((key) => median(column(name, key)).toFixed(1)),
-      ]),
-    );
+    for (const [name, [file, options]] of Object.entries(PLANS)) {
+      servers[name] = await startServer(file, options, { node });
+      await measure(servers[name].port, 0.5);
+    }
+    return await interleaved(Object.keys(PLANS), rounds, (name) => measure(servers[name].port, SECONDS));
   } finally {
     await Promise.all(Object.values(servers).map(({ stop }) => stop()));
   }
+}
+
+export async function benchmark({ runtimes, rounds = ROUNDS }) {
+  const runs = await onEach(runtimes, ({ path: node }) => measureAll(node, rounds));
+  printTable(
+    "Logins a second at bcrypt cost 10, as a ratio to the first row (higher is better), and other requests' p99",
+    ['server', ...runs.flatMap(({ runtime }) => [runtime, 'a second', 'p99, ms'])],
+    Object.keys(PLANS).map((name) => [
+      name,
+      ...runs.flatMap((run) => [
+        ratio(column(run[name], 'rate'), column(run[BASELINE], 'rate')),
+        ...['rate', 'p99'].map((key) => median(column(run[name], key)).toFixed(1)),
+      ]),
+    ]),
+  );
 }

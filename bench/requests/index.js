@@ -1,99 +1,106 @@
-import { check, Connection, drive, forSeconds, get, logIn } from '../http/client.js';
-import { startRedis, startServer } from '../http/server-process.js';
-import { interleaved, median, printTable, ratio } from '../statistics.js';
+import { Connection, get } from '../http/client.js';
+import { startServer } from '../http/server-process.js';
+import { findCores, findProgram, reportLeftOut } from '../machine.js';
+import { column, interleaved, onEach, printTable, ratio, spread } from '../statistics.js';
+import { anonymous } from './clients.js';
+import { CONTENDERS, MANY_SESSIONS, ROWS } from './contenders.js';
+import { startPostgres, startRedis } from './databases.js';
+import { Load } from './load.js';
 
-const CONNECTIONS = 50;
-const ROUNDS = 33;
-const SECONDS = 0.75;
-const WARM_UP_SECONDS = 0.25;
-const MANY_SESSIONS = 100_000;
+const ROUNDS = 7;
+const SECONDS = { firstWarmUp: 2, warmUp: 0.2, turn: 0.6 };
+const UNSUPPORTED = 'not supported';
+const DATABASES = { PostgreSQL: startPostgres, Redis: startRedis };
 
-/** A server, and the requests to send it in turn, each with the body that must come back. */
-async function contender(name, options = {}, sessions = 1) {
-  const server = await startServer(name, options);
-  const user = (index) => (sessions === 1 ? 'ada' : `user${index}`);
-  const requests = [];
-  const before = await server.memory(true);
-  if (name === 'express') requests.push([get('/hello'), 'Hello, ada']);
-  else {
-    const stranger = await Connection.open(server.port);
-    if ((await stranger.send(get('/hello'))).status === 200) throw new Error(`${name} lets a stranger in.`);
-    stranger.close();
-    await drive(
-      server.port,
-      10,
-      (count) => count < sessions,
-      async (connection, index) => {
-        requests[index] = [get('/hello', await logIn(connection, user(index))), `Hello, ${user(index)}`];
-      },
-    );
-  }
-
-  let next = 0;
-  const load = (goOn) =>
-    drive(server.port, CONNECTIONS, goOn, async (connection) => {
-      const [request, body] = requests[next++ % requests.length];
-      check(await connection.send(request), 200, body);
-    });
-  await load(forSeconds(2));
-  await load(() => next < sessions);
-  const after = await server.memory(true);
-  const bytesEach = (after.heapUsed + after.external - before.heapUsed - before.external) / sessions;
-  // While the others have their turn, V8 shrinks an idle process's heap, so each turn begins with a warm-up.
-  const measure = () => load(forSeconds(WARM_UP_SECONDS)).then(() => load(forSeconds(SECONDS)));
-  return { stop: server.stop, bytesEach, measure };
+async function checkThatAStrangerIsRefused(name, port) {
+  const stranger = await Connection.open(port);
+  const { status } = await stranger.send(get('/hello'));
+  stranger.close();
+  if (status !== 302 && status !== 401) throw new Error(`${name} gives a stranger ${status}, and not 302 or 401.`);
 }
 
-export async function benchmark() {
-  const redis = await startRedis();
-  if (!redis) console.error('redis-server is not installed, so the rows for Redis are left out.');
-  const onRedis = { properties: { 'session.store': 'redis', 'session.redis.url': redis?.url } };
-  const plans = {
-    'stock Express, no security': ['express'],
-    'Express on a server like ours, no security': ['express', { likeOurs: true }],
-    'the Passport stack': ['passport'],
-    'the Passport stack on a server like ours': ['passport', { likeOurs: true }],
-    NestJS: ['nestjs'],
-    Haricot: ['haricot'],
-    'Haricot mounted in stock Express': ['haricot', { mounted: true }],
-    ...(redis && { 'Haricot on Redis': ['haricot', onRedis] }),
-    'Haricot with 10 rules': ['haricot', { rules: 10 }],
-    'Haricot with 1,000 rules': ['haricot', { rules: 1000 }],
-    'Haricot with 100,000 sessions': ['haricot', { plain: true }, MANY_SESSIONS],
-  };
-  const contenders = {};
+async function heapOf(server) {
+  const { heapUsed, external } = await server.memory(true);
+  return heapUsed + external;
+}
+
+/** Resolves to each contender's results by round, and the bytes that each of the many sessions takes. */
+async function measure(names, { node, cores, databases, rounds }) {
+  const servers = [];
+  const loads = {};
+  let emptyHeap;
+  async function prepare(name) {
+    const { server: file, options, clients, database } = CONTENDERS[name];
+    const properties = databases[database]?.properties;
+    const server = await startServer(file, { ...options, properties }, { node, core: cores.server });
+    servers.push(server);
+    if (clients !== anonymous) await checkThatAStrangerIsRefused(name, server.port);
+    if (name === MANY_SESSIONS) emptyHeap = await heapOf(server);
+    loads[name] = new Load(name, server, await clients(server.port), cores.load);
+  }
   try {
-    for (const [name, plan] of Object.entries(plans)) contenders[name] = await contender(...plan);
-    const rates = await interleaved(Object.keys(plans), ROUNDS, (name) => contenders[name].measure());
-    const pairs = [
-      ['Haricot', 'stock Express, no security'],
-      ['Haricot on Redis', 'stock Express, no security'],
-      ['Haricot', 'the Passport stack'],
-      ['Haricot', 'NestJS'],
-      ['Haricot', 'Express on a server like ours, no security'],
-      ['Haricot', 'the Passport stack on a server like ours'],
-      ['Haricot mounted in stock Express', 'stock Express, no security'],
-      ['Haricot mounted in stock Express', 'the Passport stack'],
-      ['Haricot with 1,000 rules', 'Haricot with 10 rules'],
-      ['Haricot with 100,000 sessions', 'Haricot'],
-    ];
-    printTable(
-      'An authenticated GET (higher is better)',
-      ['measured', 'against', 'ratio', 'requests a second'],
-      pairs
-        .filter(([one]) => rates[one])
-        .map(([one, other]) => [
-          one,
-          other,
-          ratio(rates[one], rates[other]),
-          [one, other].map((name) => median(rates[name]).toFixed(0)).join(' : '),
-        ]),
-    );
-    console.log(
-      `\nEach of 100,000 sessions takes ${contenders['Haricot with 100,000 sessions'].bytesEach.toFixed(0)} bytes.`,
-    );
+    await Promise.all(names.map(prepare));
+    for (const name of names) await loads[name].run(SECONDS.firstWarmUp);
+    // While the others have their turn, V8 shrinks an idle process's heap, so each turn begins with a warm-up.
+    const turn = (name) => loads[name].run(SECONDS.warmUp).then(() => loads[name].run(SECONDS.turn));
+    const results = await interleaved(names, rounds, turn);
+    const many = loads[MANY_SESSIONS];
+    return { results, sessionBytes: many && ((await heapOf(many.server)) - emptyHeap) / many.clients.length };
   } finally {
-    await Promise.all(Object.values(contenders).map(({ stop }) => stop()));
-    redis?.stop();
+    await Promise.all(servers.map(({ stop }) => stop()));
+  }
+}
+
+const namesIn = (rows) => Object.keys(CONTENDERS).filter((name) => rows.flat().includes(name));
+
+function print(rows, runs) {
+  printTable(
+    'An authenticated GET: the ratio of requests a second (higher is better)',
+    ['measured', 'against', ...runs.map(({ runtime }) => runtime)],
+    rows.map((row) => [
+      ...row,
+      ...runs.map(({ results }) =>
+        row.every((name) => results[name]) ? ratio(...row.map((name) => column(results[name], 'rate'))) : UNSUPPORTED,
+      ),
+    ]),
+  );
+  printTable(
+    "Requests a second, and the server's CPU time for each",
+    ['server', ...runs.flatMap(({ runtime }) => [`${runtime}, a second`, `${runtime}, µs`])],
+    namesIn(rows).map((name) => [
+      name,
+      ...runs.flatMap(({ results }) =>
+        ['rate', 'cpu'].map((key) => (results[name] ? spread(column(results[name], key)) : UNSUPPORTED)),
+      ),
+    ]),
+  );
+  if (!runs[0].sessionBytes) return;
+  const sizes = runs.map(({ runtime, sessionBytes }) => `${sessionBytes.toFixed(0)} bytes on ${runtime}`);
+  console.log(`\nEach of 100,000 sessions takes ${sizes.join(' and ')}.`);
+}
+
+export async function benchmark({ runtimes, rounds = ROUNDS, rows: words = [''] }) {
+  const cores = findCores();
+  if (!findProgram('wrk')) return reportLeftOut('requests', 'wrk is not installed');
+  if (!cores) return reportLeftOut('requests', 'pinning processes needs Linux, taskset and two cores');
+
+  let rows = ROWS.filter((row) => words.some((word) => row.join('|').toLowerCase().includes(word.toLowerCase())));
+  if (rows.length === 0) return reportLeftOut('requests', `no row has "${words.join('" or "')}" in a server's name`);
+  const databases = {};
+  try {
+    for (const [database, start] of Object.entries(DATABASES)) {
+      const needsIt = ([name]) => CONTENDERS[name].database === database;
+      if (!rows.some(needsIt) || (databases[database] = await start(cores.load))) continue;
+      reportLeftOut(`the row for ${database}`, 'its server is not installed');
+      rows = rows.filter((row) => !needsIt(row));
+    }
+    if (rows.length === 0) return;
+    const measureOn = ({ path: node, major }) => {
+      const supported = rows.filter((row) => row.every((name) => major >= (CONTENDERS[name].oldestNode ?? 0)));
+      return measure(namesIn(supported), { node, cores, databases, rounds });
+    };
+    print(rows, await onEach(runtimes, measureOn));
+  } finally {
+    await Promise.all(Object.values(databases).map((database) => database?.stop()));
   }
 }

@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 
 export const options = JSON.parse(process.env.OPTIONS);
 
-// From Haricot's own node_modules, so that every contender runs on the same Express.
+// From Haricot's own node_modules, so that every contender on Express runs on the same one.
 export { default as express } from '../../../node_modules/express/index.js';
 
 /** "secret", at cost 10. */
@@ -12,9 +12,10 @@ export const HASH = '$2b$10$OWfczEfI4mCVfl8BZNUMXeWIFhA4q/iV9SC7K72WxgvIMvZOKqtt
 
 export function announce(port) {
   process.on('disconnect', () => process.exit());
-  process.on('message', ({ collect }) => {
+  process.on('message', ({ collect, cpuTime }) => {
     if (collect) globalThis.gc();
-    process.send(process.memoryUsage());
+    const { user, system } = process.cpuUsage();
+    process.send(cpuTime ? user + system : process.memoryUsage());
   });
   process.send(port);
 }
