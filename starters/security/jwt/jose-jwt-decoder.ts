@@ -5,7 +5,7 @@ import { JwtDecoder, type Jwt } from '../core/authentication/jwt-authentication-
 import { invalidDecoder, type KeySource } from './keys/key-source.js';
 import { discoverJwkSet } from './keys/discover-jwk-set.js';
 import { publicKey, secretKey } from './keys/fixed-keys.js';
-import { httpUrl, jsonObject } from './keys/fetch-json.js';
+import { httpUrl } from './keys/fetch-json.js';
 import { RemoteJwkSet, type JwkSetOptions } from './keys/remote-jwk-set.js';
 import { checkClaims } from './check-claims.js';
 import { SignatureCache } from './signature-cache.js';
@@ -51,6 +51,8 @@ export class JoseJwtDecoder extends JwtDecoder {
   readonly #keys: KeySource;
   readonly #options: JoseJwtDecoderOptions;
 
+  /* eslint-disable @typescript-eslint/require-await -- callers expect a bad key or option to reject, not to throw */
+
   /** Trusts a shared secret of at least 32 bytes. A string is encoded as UTF-8. */
   static async withSecretKey(secret: string | Uint8Array, options: JoseJwtDecoderOptions = {}): Promise<JwtDecoder> {
     return new JoseJwtDecoder(secretKey(secret, options.jwsAlgorithms), options);
@@ -73,6 +75,8 @@ export class JoseJwtDecoder extends JwtDecoder {
     const keys = new RemoteJwkSet(origin, (signal) => discoverJwkSet(issuer, signal), options);
     return new JoseJwtDecoder(keys, { ...options, issuer });
   }
+
+  /* eslint-enable @typescript-eslint/require-await */
 
   private constructor(keys: KeySource, options: JoseJwtDecoderOptions) {
     super();
