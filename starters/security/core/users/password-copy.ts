@@ -10,13 +10,39 @@ const PRIVATE_ACCESS = /\.#|__(classP|p)rivate/;
 /** Reaches `_doc.local._doc.password`, in a Mongoose subdocument. */
 const MAX_DEPTH = 4;
 
+interface ClassFacts {
+  /** The columns of an ORM's row may be getters of its class, with the values in a field such as `dataValues`. */
+  readonly hashFields: readonly string[];
+  readonly showsPrivateFields: boolean;
+}
+
+const factsByPrototype = new WeakMap<object, ClassFacts>();
+
 /** A copy of `user` with no `password`, nor a field such as `passwordHash`, or `user` itself if it has neither. */
 export function withoutPassword<T extends object>(user: T): T {
   const { password } = user as Fields;
   const copy = password === undefined || password === null ? user : withPassword(user, undefined);
-  // The columns of an ORM's row may be getters of its class, with the values in a field such as `dataValues`.
-  const keys = [copy, ...prototypesOf(copy)].flatMap((holder) => Object.getOwnPropertyNames(holder));
-  return keys.filter((key) => HASH_FIELD.test(key)).reduce(withoutField, copy);
+  const keys = [...hashFieldsOf(copy), ...classOf(copy).hashFields];
+  return keys.reduce(withoutField, copy);
+}
+
+function hashFieldsOf(holder: object): string[] {
+  return Object.getOwnPropertyNames(holder).filter((key) => HASH_FIELD.test(key));
+}
+
+/** Examines each class once: a request that is authenticated by a header gets here several times. */
+function classOf(object: object): ClassFacts {
+  const prototype = Object.getPrototypeOf(object) as object | null;
+  let facts = factsByPrototype.get(prototype ?? Object.prototype);
+  if (!facts) {
+    const prototypes = prototypesOf(object);
+    facts = {
+      hashFields: prototypes.flatMap(hashFieldsOf),
+      showsPrivateFields: prototypes.some(({ constructor }) => PRIVATE_ACCESS.test(String(constructor))),
+    };
+    factsByPrototype.set(prototype ?? Object.prototype, facts);
+  }
+  return facts;
 }
 
 function withoutField<T extends object>(user: T, key: string): T {
@@ -37,7 +63,8 @@ export function withPassword<T extends object>(user: T, password: string | undef
 function swappedFields(source: object, swap: Swap, depth: number): Fields {
   const changes: Fields = {};
   if (!swap[0]) return changes;
-  for (const [key, { value }] of Object.entries<{ value?: unknown }>(Object.getOwnPropertyDescriptors(source))) {
+  for (const key of Object.getOwnPropertyNames(source)) {
+    const value: unknown = Object.getOwnPropertyDescriptor(source, key)?.value;
     const next = swapped(key, value, swap, depth - 1);
     if (!Object.is(next, value)) changes[key] = next;
   }
@@ -62,11 +89,15 @@ function copyOf<T extends object>(source: T, changes: Fields, swap: Swap): T {
 
 // `#private` fields show in the class's source. Compiled to WeakMaps and minified, they show as getters that throw.
 function hasPrivateState(source: object): boolean {
-  const prototypes = prototypesOf(source);
-  if (prototypes.length === 0) return false;
-  if (prototypes.some(({ constructor }) => PRIVATE_ACCESS.test(String(constructor)))) return true;
-  const twin = Object.create(prototypes[0] ?? null, Object.getOwnPropertyDescriptors(source)) as object;
-  return ['username', 'password', 'authorities'].some((key) => !read(twin, key) && read(source, key));
+  const [prototype] = prototypesOf(source);
+  if (!prototype) return false;
+  if (classOf(source).showsPrivateFields) return true;
+  const getters = ['username', 'password', 'authorities'].filter(
+    (key) => !('value' in (Object.getOwnPropertyDescriptor(source, key) ?? {})),
+  );
+  if (getters.length === 0) return false;
+  const twin = Object.create(prototype, Object.getOwnPropertyDescriptors(source)) as object;
+  return getters.some((key) => !read(twin, key) && read(source, key));
 }
 
 // Private fields cannot be copied, so the copy gets each getter's value, and its methods run on the original.
