@@ -12,6 +12,8 @@ const SECONDS = { firstWarmUp: 2, warmUp: 0.2, turn: 0.6 };
 const UNSUPPORTED = 'not supported';
 const DATABASES = { PostgreSQL: startPostgres, Redis: startRedis };
 
+const progress = (step) => console.error(`${process.uptime().toFixed(0)} s: ${step}`);
+
 async function checkThatAStrangerIsRefused(name, port) {
   const stranger = await Connection.open(port);
   const { status } = await stranger.send(get('/hello'));
@@ -37,10 +39,12 @@ async function measure(names, { node, cores, databases, rounds }) {
     if (clients !== anonymous) await checkThatAStrangerIsRefused(name, server.port);
     if (name === MANY_SESSIONS) emptyHeap = await heapOf(server);
     loads[name] = new Load(name, server, await clients(server.port), cores.load);
+    progress(`ready: ${name}`);
   }
   try {
     await Promise.all(names.map(prepare));
     for (const name of names) await loads[name].run(SECONDS.firstWarmUp);
+    progress('warmed up');
     // While the others have their turn, V8 shrinks an idle process's heap, so each turn begins with a warm-up.
     const turn = (name) => loads[name].run(SECONDS.warmUp).then(() => loads[name].run(SECONDS.turn));
     const results = await interleaved(names, rounds, turn);
