@@ -49,7 +49,8 @@ function intercept(socket: Socket): boolean {
 
 /** `end` corks the socket, writes, and then uncorks it however often it was corked, so an extra `cork()` would not hold. */
 function uncork(this: Socket): void {
-  if (this !== ending) return Socket.prototype.uncork.call(this);
+  // A response with nothing left to send finishes at once, and the next on its connection must not find it corked.
+  if (this !== ending || this.writableLength === 0) return Socket.prototype.uncork.call(this);
   if (held.size === 0) beginHolding();
   if (!held.has(this)) held.set(this, new AsyncResource('haricot.response'));
 }

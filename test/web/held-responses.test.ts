@@ -66,6 +66,14 @@ describe('the responses of a batch', () => {
     });
   }
 
+  it('do not leave the socket corked if all was sent before the end', async () => {
+    const corked: number[] = [];
+    await batchOf(2, (req, res) =>
+      res.set('Content-Length', '1').write('a', () => corked.push(res.end().req.socket.writableCorked)),
+    );
+    expect(corked).to.eql([0, 0]);
+  });
+
   it('wait for one slow handler at most', async () => {
     const requests: unknown[] = [];
     const held: number[] = [];
