@@ -10,6 +10,9 @@ const { exports, bin } = JSON.parse(readFileSync(join(root, 'package.json'), 'ut
 const entries = [...Object.values(exports).flatMap((target) => target.default ?? []), ...Object.values(bin)];
 const input = Object.fromEntries(entries.map((path) => [/dist\/(.*)\.js$/.exec(path)[1], join(root, path)]));
 
+/** The files of dist/ that stay. */
+const needed = new Set();
+
 /** Hands on tsc's source maps, so that the joined files still lead to the TypeScript source. */
 const withSourceMaps = {
   name: 'with-source-maps',
@@ -29,7 +32,11 @@ const withoutDependencies = {
       return join(root, exports[specifier.replace('haricot', '.')].default);
     }
     if (/^[\w@#]/.test(specifier) && !specifier.startsWith(dist)) return { id: specifier, external: true };
-    return null;
+    if (!specifier.endsWith('.cjs')) return null;
+    // CommonJS stays a file of its own: joined, its `require` calls would be hidden from an app's bundler.
+    const id = join(dirname(importer), specifier);
+    needed.add(id).add(`${id}.map`);
+    return { id, external: 'relative' };
   },
 };
 
@@ -73,15 +80,15 @@ const options = {
 };
 const { output } = await bundle.write(options);
 
-const needed = new Set(output.map(({ fileName }) => join(dist, fileName)));
+for (const { fileName } of output) needed.add(join(dist, fileName));
 
 /** Keeps a file of declarations, its map, and those that it leads to. */
 function keepDeclarations(file) {
   if (needed.has(file)) return;
   needed.add(file).add(`${file}.map`);
   const code = readFileSync(file, 'utf8').replace(/\/\*\*.*?\*\//gs, '');
-  for (const [, path] of code.matchAll(/(?:from |import[ (])['"](\.[^'"]*)\.js['"]/g)) {
-    keepDeclarations(join(dirname(file), `${path}.d.ts`));
+  for (const [, path, c] of code.matchAll(/(?:from |import[ (])['"](\.[^'"]*)\.(c?)js['"]/g)) {
+    keepDeclarations(join(dirname(file), `${path}.d.${c}ts`));
   }
 }
 for (const { types } of Object.values(exports)) if (types) keepDeclarations(join(root, types));

@@ -1,5 +1,5 @@
-// Loaded before any of the app's classes, because tsc records their types only if it is present.
-import 'reflect-metadata';
+// Loads reflect-metadata before any of the app's classes, because tsc records their types only if it is present.
+import '../packages/tsyringe-loader.cjs';
 import { classOf, superclassOf, type BeanType, type Class } from './bean-type.js';
 import type { Injectable } from './dependency.js';
 import type { Source } from './source.js';

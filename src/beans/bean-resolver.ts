@@ -5,6 +5,7 @@ import { byOrder, type BeanDefinition } from '../definitions/bean-definition.js'
 import { theOne, type BeanRegistry } from '../definitions/bean-registry.js';
 import { ambiguousBean, asyncBean, missingBean, type Requester } from '../errors/creation-failures.js';
 import { undefinedType } from '../errors/declaration-failures.js';
+import tsyringe from '../packages/tsyringe-loader.cjs';
 import type { BeanCreator } from './bean-creator.js';
 import type { DependencyGraph } from './dependency-graph.js';
 import type { Singletons } from './singletons.js';
@@ -79,7 +80,7 @@ export class BeanResolver {
 
   /** A tsyringe container with every bean under its classes and its name. Resetting it cannot drop a singleton. */
   createContainer(): DependencyContainer {
-    const container = this.singletons.container.createChildContainer();
+    const container = tsyringe.rootContainer().createChildContainer();
     for (const definition of this.registry.all) {
       const provider = { useFactory: () => this.obtainNow(definition) };
       for (const key of [definition.name, ...definition.types]) container.register(key as InjectionToken, provider);

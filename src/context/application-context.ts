@@ -169,7 +169,7 @@ export class ApplicationContext {
 
     // This also reaches the singletons that a callback creates on the way.
     const { created } = this.#factory.singletons;
-    for (const definition of created) {
+    for (const definition of created.keys()) {
       const callback = this.#announce(definition);
       if (callback instanceof Promise) await callback;
     }

@@ -1,7 +1,7 @@
-import 'reflect-metadata';
-import { container, type InjectionToken } from 'tsyringe';
+import type { InjectionToken } from 'tsyringe';
 import { isBeanType, token, type BeanType } from '../annotations/bean-type.js';
 import { computed } from '../annotations/dependency.js';
+import tsyringe from '../packages/tsyringe-loader.cjs';
 import type { BeanDefinition } from './bean-definition.js';
 import { externalDefinition } from './read-definition.js';
 
@@ -28,7 +28,9 @@ export class TsyringeRegistrations {
 
   /** Read on each call, because an app may register more while it starts. */
   private all(): BeanDefinition[] {
-    return [...(container as unknown as RootContainer)._registry.entries()].flatMap(([key, registrations]) =>
+    if (!tsyringe.mayBeLoaded()) return [];
+    const root = tsyringe.rootContainer() as unknown as RootContainer;
+    return [...root._registry.entries()].flatMap(([key, registrations]) =>
       registrations.flatMap((registration, index) => {
         if (typeof key !== 'string' && !isBeanType(key)) return [];
         if (!this.definitions.has(registration))

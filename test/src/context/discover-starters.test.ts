@@ -19,6 +19,8 @@ describe('starters in installed packages', function () {
     folder = mkdtempSync(join(tmpdir(), 'haricot-starters-'));
     const options = { absWorkingDir: root, outbase: 'src', outdir: join(folder, 'dist/src'), target: 'node20' };
     await build({ ...options, entryPoints: ['src/**/*.ts'] });
+    const loader = 'src/packages/tsyringe-loader.cts';
+    await build({ ...options, entryPoints: [loader], format: 'cjs', outExtension: { '.js': '.cjs' } });
     const { scripts, devDependencies, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
     writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
     const filter = (path) => !/(node_modules|package-lock\.json)$/.test(path);
