@@ -88,9 +88,8 @@ export class Environment {
   /** @internal Every source and name to look up, in order of precedence. */
   places({ names, source, exact }: Query): { source: PropertySource; name: string }[] {
     const twins = exact ? [] : names.flatMap((name) => twinOf(name) ?? []);
-    return [names, twins].flatMap((group) =>
-      (source ? [source] : this.#sources).flatMap((source) => group.map((name) => ({ source, name }))),
-    );
+    const sources = source ? [source] : this.#sources.filter(({ values }) => values.length > 0);
+    return [names, twins].flatMap((group) => sources.flatMap((source) => group.map((name) => ({ source, name }))));
   }
 
   /** @internal */

@@ -33,6 +33,8 @@ class PropertyReport {
   private readonly variables: Set<PropertyValue>;
   /** The prefixes of the properties classes that have not been bound yet. */
   private readonly unbound: string[];
+  /** Every compact name in one text. Most of the prefixes to check are in no source, and this rules them out at once. */
+  private readonly allNames: string;
 
   constructor(
     private readonly environment: Environment,
@@ -42,6 +44,7 @@ class PropertyReport {
     this.used = usage.used;
     this.variables = new Set(sources.flatMap(({ naming, values }) => (naming === 'variables' ? values : [])));
     this.unbound = uncreated.flatMap(({ code }) => declarationsOf(code as never).propertyPrefix ?? []);
+    this.allNames = sources.flatMap(({ values }) => values.map(({ name }) => compactName(name))).join(' ');
     const texts = sources.flatMap(({ values }) => values.map(({ value }) => value));
     for (const name of new Set(texts.flatMap(placeholderNames))) environment.matches({ names: [name] });
     for (const name of new Set(uncreated.flatMap(expressionsOf).flatMap(placeholderNames)))
@@ -120,6 +123,7 @@ class PropertyReport {
   }
 
   private under(prefix: string, exact = false): PropertyValue[] {
+    if (!this.allNames.includes(compactName(prefix.replace(/^spring[._]/i, '')))) return [];
     return this.environment
       .places({ names: [prefix], exact })
       .flatMap(({ source, name }) => [...source.getAll(name), ...source.below(name).map(({ property }) => property)])
