@@ -1,5 +1,6 @@
 import { Bean } from 'haricot';
 import { AccountStore, EnableAccounts } from 'haricot/accounts';
+import 'haricot/api-keys';
 import { DataSource } from 'haricot/data';
 import {
   EnableWebSecurity,
@@ -9,6 +10,7 @@ import {
   PersistentTokenRepository,
   SecurityFilterChain,
 } from 'haricot/security';
+import 'haricot/switch-user';
 import { UserTables } from './user-tables.js';
 
 @EnableWebSecurity()

@@ -1,7 +1,3 @@
-// These add `http.apiKeys()` and `http.switchUser()`.
-import 'haricot/api-keys';
-import 'haricot/switch-user';
-
 export { type Mail, MailSender } from 'haricot/mail';
 export { Accounts, type AccountSummary } from './accounts.js';
 export { AccountsAutoConfiguration, AccountsStarter, EnableAccounts } from './accounts-auto-configuration.js';
