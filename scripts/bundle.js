@@ -40,20 +40,20 @@ const withoutDependencies = {
   },
 };
 
-/** Two changes that shorten the start. Neither moves a line, so the source maps hold. */
-const quickToLoad = {
-  name: 'quick-to-load',
+/**
+ * To `import` one of its own modules, Node first loads all the lazy parts of it, such as undici for `node:http`.
+ * No line moves, so the source maps hold.
+ */
+const withBuiltinModules = {
+  name: 'with-builtin-modules',
   renderChunk(code, { moduleIds }) {
     if (moduleIds.length === 0) return null;
-    // To `import` one of its own modules, Node first loads all the lazy parts of it.
     const [imports] = /^(import .*\n)*/.exec(code);
     const required = imports.replace(
       /^import (\{.*\}) from ("node:.*");$/gm,
       (_, names, name) => `const ${names.replaceAll(' as ', ': ')} = process.getBuiltinModule(${name});`,
     );
-    // One character beyond ASCII would make V8 keep the whole file at two bytes a character.
-    const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    return { code: (required + code.slice(imports.length)).replace(/[\u0080-\uffff]/g, escape), map: null };
+    return { code: required + code.slice(imports.length), map: null };
   },
 };
 
@@ -67,7 +67,7 @@ const groups = ['.', './web', './data', './session', './security'].map((subpath)
 const bundle = await rolldown({
   input,
   platform: 'neutral',
-  plugins: [withoutDependencies, withSourceMaps, quickToLoad],
+  plugins: [withoutDependencies, withSourceMaps, withBuiltinModules],
 });
 const options = {
   dir: dist,
