@@ -8,7 +8,7 @@ import { startPostgres, startRedis } from './databases.js';
 import { Load } from './load.js';
 
 const ROUNDS = 7;
-const SECONDS = { firstWarmUp: 2, warmUp: 0.2, turn: 0.6 };
+const SECONDS = { firstWarmUp: 3, warmUp: 0.2, turn: 0.6 };
 const UNSUPPORTED = 'not supported';
 const DATABASES = { PostgreSQL: startPostgres, Redis: startRedis };
 
@@ -57,6 +57,13 @@ async function measure(names, { node, cores, databases, rounds }) {
 
 const namesIn = (rows) => Object.keys(CONTENDERS).filter((name) => rows.flat().includes(name));
 
+function chooseRows(words) {
+  if (words)
+    return ROWS.filter((row) => words.some((word) => row.join('|').toLowerCase().includes(word.toLowerCase())));
+  reportLeftOut('the row for 100,000 sessions', 'its logins take two minutes. Run it with --rows 100,000');
+  return ROWS.filter((row) => !row.includes(MANY_SESSIONS));
+}
+
 function print(rows, runs) {
   printTable(
     'An authenticated GET: the ratio of requests a second (higher is better)',
@@ -83,12 +90,12 @@ function print(rows, runs) {
   console.log(`\nEach of 100,000 sessions takes ${sizes.join(' and ')}.`);
 }
 
-export async function benchmark({ runtimes, rounds = ROUNDS, rows: words = [''] }) {
+export async function benchmark({ runtimes, rounds = ROUNDS, rows: words }) {
   const cores = findCores();
   if (!findProgram('wrk')) return reportLeftOut('requests', 'wrk is not installed');
   if (!cores) return reportLeftOut('requests', 'pinning processes needs Linux, taskset and two cores');
 
-  let rows = ROWS.filter((row) => words.some((word) => row.join('|').toLowerCase().includes(word.toLowerCase())));
+  let rows = chooseRows(words);
   if (rows.length === 0) return reportLeftOut('requests', `no row has "${words.join('" or "')}" in a server's name`);
   const databases = {};
   try {
