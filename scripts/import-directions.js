@@ -11,7 +11,7 @@ const security = (...folders) => folders.map((folder) => `starters/security/${fo
 
 /** Each layer, with those that it may import beside itself and `src`. A file belongs to the first that holds it. */
 const LAYERS = {
-  'starters/accounts': ['starters/mail', ...BELOW_LOGINS],
+  'starters/accounts': ['starters/mail', 'starters/api-keys', 'starters/switch-user', ...BELOW_LOGINS],
   'starters/api-keys': BELOW_LOGINS,
   'starters/switch-user': BELOW_LOGINS,
   'starters/jwt-encoder': ['starters/security/jwt', ...BELOW_LOGINS],

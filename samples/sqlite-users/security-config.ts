@@ -1,6 +1,5 @@
 import { Bean } from 'haricot';
 import { AccountStore, EnableAccounts } from 'haricot/accounts';
-import 'haricot/api-keys';
 import { DataSource } from 'haricot/data';
 import {
   EnableWebSecurity,
@@ -10,7 +9,6 @@ import {
   PersistentTokenRepository,
   SecurityFilterChain,
 } from 'haricot/security';
-import 'haricot/switch-user';
 import { UserTables } from './user-tables.js';
 
 @EnableWebSecurity()

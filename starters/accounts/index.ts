@@ -1,3 +1,7 @@
+// These add `http.apiKeys()` and `http.switchUser()`, which are part of what accounts offer.
+import 'haricot/api-keys';
+import 'haricot/switch-user';
+
 export { type Mail, MailSender } from 'haricot/mail';
 export { Accounts, type AccountSummary } from './accounts.js';
 export { AccountsAutoConfiguration, AccountsStarter, EnableAccounts } from './accounts-auto-configuration.js';

@@ -2,7 +2,6 @@ import { mock } from 'node:test';
 import { expect } from 'chai';
 import { mockOAuth2Login } from 'haricot/oauth2';
 import { AuthorizationFilter, InMemoryTokenRepository } from 'haricot/security';
-import 'haricot/switch-user';
 import { TotpStarter } from 'haricot/totp';
 import { MockPasskey, WebAuthnStarter } from 'haricot/webauthn';
 import { HTML } from '../support/browser.js';

@@ -2,7 +2,6 @@ import { once } from 'node:events';
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect } from 'chai';
-import 'haricot/api-keys';
 import express from 'express';
 import { Bean, Configuration } from 'haricot';
 import { Accounts, EnableAccounts, MailSender } from 'haricot/accounts';

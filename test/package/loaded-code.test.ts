@@ -19,7 +19,7 @@ const BUILT_ON = {
   security: SECURITY,
   'security/jwt': SECURITY,
   'jwt-encoder': [...SECURITY, 'security/jwt'],
-  accounts: [...SECURITY, 'mail'],
+  accounts: [...SECURITY, 'mail', 'api-keys', 'switch-user', 'mfa'],
   passport: SECURITY,
   mfa: SECURITY,
   'api-keys': [...SECURITY, 'mfa'],
