@@ -13,13 +13,21 @@ const held = new Map<Socket, AsyncResource>();
 let heldSince = 0;
 /** The socket whose response is being ended right now. */
 let ending: Socket | undefined;
-let sendsAtExit = false;
+/** True while a listener would send what is held at exit. A response that another 'exit' listener ends is not held. */
+let mayHold = false;
+
+/** Call it before the requests run whose responses are to be held. */
+export function allowHolding(): void {
+  if (!mayHold) process.prependListener('exit', stopHolding);
+  mayHold = true;
+}
 
 /** Calls a response's `end`, whose bytes then leave with those of other responses, at the latest in a `setImmediate`. */
 export function endAndHold<T>(socket: Socket | null, args: unknown[], end: (args: unknown[]) => T): T {
   const [chunk] = args;
   const length = typeof chunk === 'string' || chunk instanceof Uint8Array ? chunk.length : 0;
-  if (length > MAX_LENGTH || !socket || !intercept(socket)) return end(args);
+  // What `write` has left in the socket may be of any size, and is still the caller's buffer.
+  if (!mayHold || length > MAX_LENGTH || !socket || socket.writableLength > 0 || !intercept(socket)) return end(args);
   ending = socket;
   try {
     // The caller may reuse its buffer for the next response.
@@ -39,10 +47,13 @@ export function sendOverdueResponses(): void {
   if (held.size > 0 && performance.now() - heldSince > MAX_MILLIS) sendHeldResponses();
 }
 
-/** Says whether the socket can be held. One in memory cannot, nor one whose methods another library has replaced. */
+/** Says whether the socket can be held. One in memory cannot, nor one whose methods are not Node's own. */
 function intercept(socket: Socket): boolean {
   if (socket.uncork === uncork) return true;
-  if (!(socket instanceof Socket) || Object.hasOwn(socket, 'uncork') || Object.hasOwn(socket, 'destroy')) return false;
+  const { prototype } = Socket;
+  if (!(socket instanceof Socket) || socket.uncork !== prototype.uncork || socket.destroy !== prototype.destroy) {
+    return false;
+  }
   Object.assign(socket, { uncork, destroy });
   return true;
 }
@@ -64,8 +75,12 @@ function destroy(this: Socket, ...args: [error?: Error]): Socket {
 function beginHolding(): void {
   heldSince = performance.now();
   setImmediate(sendHeldResponses);
-  if (!sendsAtExit) process.on('exit', sendHeldResponses);
-  sendsAtExit = true;
+}
+
+function stopHolding(): void {
+  process.off('exit', stopHolding);
+  mayHold = false;
+  sendHeldResponses();
 }
 
 function send(socket: Socket): void {

@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers';
 import type { Request, Response } from 'express';
-import { sendHeldResponses, sendOverdueResponses } from './held-responses.js';
+import { allowHolding, sendHeldResponses, sendOverdueResponses } from './held-responses.js';
 
 /**
  * Node first reads all the requests that have arrived, then they run in a row, and then their responses leave in a row.
@@ -15,6 +15,7 @@ export class RequestBatches {
 
   add(req: Request, res: Response): void {
     this.busy = ++this.waiting > 1;
+    if (this.busy) allowHolding();
     setImmediate(this.run, req, res);
   }
 

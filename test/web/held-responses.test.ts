@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { on } from 'node:events';
-import { connect } from 'node:net';
+import { connect, Socket } from 'node:net';
 import { expect } from 'chai';
 import { Routes, WebServer } from 'haricot/web';
 import { webRunner } from './app.js';
@@ -98,20 +98,45 @@ describe('the responses of a batch', () => {
     });
   }
 
-  it('leave when the process exits', async () => {
+  it('leave when the process exits, and are not held from then on', async () => {
     const held: boolean[] = [];
     await batchOf(2, (req, res) => {
       res.send('bye');
       held.push(isHeld(req));
-      process.listeners('exit').find(({ name }) => name === 'sendHeldResponses')!(0);
+      process.listeners('exit').find(({ name }) => name === 'stopHolding')?.(0);
       held.push(isHeld(req));
     });
-    expect(held).to.eql([true, false, true, false]);
+    expect(held).to.eql([true, false, false, false]);
   });
 
   it('keep their bodies though the handler reuses its buffer', async () => {
     const buffer = Buffer.alloc(2);
     expect(await batchOf(3, (req, res) => res.end(buffer.fill(req.url)))).to.eql(['/0', '/1', '/2']);
+  });
+
+  it('keep their bodies though the handler reuses a buffer that it wrote before the end', async () => {
+    const buffer = Buffer.alloc(2);
+    const bodies = await batchOf(2, (req, res) => {
+      res.set('Content-Length', '2').write(buffer.fill(req.url));
+      res.end();
+      buffer.fill('!');
+    });
+    expect(bodies).to.eql(['/0', '/1']);
+  });
+
+  it('leave a subclass of Socket its own destroy()', async () => {
+    const destroyed = new Set();
+    class CountedSocket extends Socket {
+      override destroy(error) {
+        destroyed.add(this);
+        return super.destroy(error);
+      }
+    }
+    await batchOf(2, (req, res) => {
+      Object.setPrototypeOf(req.socket, CountedSocket.prototype);
+      res.send('done').destroy();
+    });
+    expect(destroyed.size).to.equal(2);
   });
 
   it('keep the order of what was written before the end', async () => {
