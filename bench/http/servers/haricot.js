@@ -1,4 +1,3 @@
-import Module from 'node:module';
 import { defineBean, run } from '../../../dist/src/index.js';
 import * as security from '../../../dist/starters/security/index.js';
 import { Routes, WebServer } from '../../../dist/starters/web/index.js';
@@ -6,6 +5,7 @@ import { announce, express, HASH, options, serve } from './harness.js';
 
 // The native bcrypt is among Haricot's development packages, and a user's app has it only by choice.
 if (!options.nativeBcrypt) {
+  const Module = process.getBuiltinModule('node:module');
   const resolve = Module._resolveFilename;
   Module._resolveFilename = (name, ...rest) => resolve(name === 'bcrypt' ? 'bcrypt-is-not-installed' : name, ...rest);
 }
