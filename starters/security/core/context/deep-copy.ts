@@ -66,33 +66,58 @@ export function copyDecoded<T>(value: T): T {
   return copy as T;
 }
 
+function remember<C>(copies: Copies, source: object, copy: C): C {
+  copies.set(source, copy);
+  return copy;
+}
+
 function copyObject(source: object, copies: Copies): unknown {
-  const remember = <C>(copy: C): C => (copies.set(source, copy), copy);
-  const prototype = Object.getPrototypeOf(source) as object | null;
-  // Not a subclass. Each realm, such as a test's under Jest, has its own built-in prototypes.
-  const isDirect = prototype === Array.prototype || prototypesOf(source).length === 1;
-  if (isDirect && Array.isArray(source)) {
-    const copy = remember<unknown[]>([]);
+  if (Array.isArray(source) && isDirect(source)) {
+    const copy = remember<unknown[]>(copies, source, []);
     for (const item of source as unknown[]) copy.push(deepCopy(item, copies));
     return copy;
   }
-  if (isDirect && types.isMap(source)) {
-    const copy = remember(new Map());
+  if (isMongooseDocument(source)) {
+    return remember(
+      copies,
+      source,
+      copyDocument(source, (field) => deepCopy(field, copies)),
+    );
+  }
+  return Array.isArray(source) || isOrdinary(source) ? copyFields(source, copies) : copyBuiltIn(source, copies);
+}
+
+/** Whether it is not of a subclass. Each realm, such as a test's under Jest, has its own built-in prototypes. */
+function isDirect(builtIn: object): boolean {
+  return Object.getPrototypeOf(builtIn) === Array.prototype || prototypesOf(builtIn).length === 1;
+}
+
+function copyBuiltIn(source: object, copies: Copies): unknown {
+  if (types.isTypedArray(source)) {
+    return remember(copies, source, Buffer.isBuffer(source) ? Buffer.from(source) : source.slice());
+  }
+  if (!isDirect(source)) return source;
+  if (types.isMap(source)) {
+    const copy = remember(copies, source, new Map());
     for (const [key, item] of source) copy.set(deepCopy(key, copies), deepCopy(item, copies));
     return copy;
   }
-  if (isDirect && types.isSet(source)) {
-    const copy = remember(new Set());
+  if (types.isSet(source)) {
+    const copy = remember(copies, source, new Set());
     for (const item of source) copy.add(deepCopy(item, copies));
     return copy;
   }
-  if (isDirect && types.isDate(source)) return remember(new Date(source.getTime()));
-  if (isMongooseDocument(source)) return remember(copyDocument(source, (field) => deepCopy(field, copies)));
-  if (types.isTypedArray(source)) return remember(Buffer.isBuffer(source) ? Buffer.from(source) : source.slice());
-  const isArray = Array.isArray(source);
-  if (!isArray && !isOrdinary(source)) return source;
+  return types.isDate(source) ? remember(copies, source, new Date(source.getTime())) : source;
+}
 
-  const copy = remember((isArray ? Object.setPrototypeOf([], prototype) : Object.create(prototype)) as Fields);
+function copyFields(source: object, copies: Copies): object {
+  const prototype = Object.getPrototypeOf(source) as object | null;
+  const isArray = Array.isArray(source);
+  const copy = remember(
+    copies,
+    source,
+    (isArray ? Object.setPrototypeOf([], prototype) : Object.create(prototype)) as Fields,
+  );
   for (const key of Reflect.ownKeys(source)) {
     const field = Object.getOwnPropertyDescriptor(source, key)!;
     if (field.get) Object.defineProperty(copy, key, copyOnRead(source, key, field.enumerable, copies));

@@ -55,9 +55,8 @@ function withoutField<T extends object>(user: T, key: string): T {
 /** A copy of `user` with another password, also in the fields behind a `password` getter, such as a wrapped row. */
 export function withPassword<T extends object>(user: T, password: string | undefined): T {
   const swap: Swap = [(user as Fields).password, password];
-  const copy = copyOf(user, { ...swappedFields(user, swap, MAX_DEPTH), password }, swap);
-  if (password === undefined) Object.defineProperty(copy, 'password', { enumerable: false });
-  return copy;
+  const hidden = password === undefined ? 'password' : undefined;
+  return copyOf(user, { ...swappedFields(user, swap, MAX_DEPTH), password }, swap, hidden);
 }
 
 function swappedFields(source: object, swap: Swap, depth: number): Fields {
@@ -74,15 +73,24 @@ function swappedFields(source: object, swap: Swap, depth: number): Fields {
 function swapped(key: string, value: unknown, swap: Swap, depth: number): unknown {
   // The field's name counts too, because a plain-text password may equal the username.
   if (value === swap[0] && SECRET_FIELD.test(key)) return swap[1];
-  if (depth === 0 || Object.prototype.toString.call(value) !== '[object Object]') return value;
+  if (depth === 0 || typeof value !== 'object' || Object.prototype.toString.call(value) !== '[object Object]')
+    return value;
   const changes = swappedFields(value as object, swap, depth);
   return Object.keys(changes).length > 0 ? copyOf(value as object, changes, swap) : value;
 }
 
-function copyOf<T extends object>(source: T, changes: Fields, swap: Swap): T {
-  const descriptors: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(source);
-  for (const [key, value] of Object.entries(changes)) descriptors[key] = field(value, true);
-  const copy = Object.create(Object.getPrototypeOf(source) as object | null, descriptors) as T;
+/** @param hidden the one of `changes` that is not to be enumerable */
+function copyOf<T extends object>(source: T, changes: Fields, swap: Swap, hidden?: string): T {
+  const copy = Object.create(Object.getPrototypeOf(source) as object | null) as T;
+  const added = Object.keys(changes).filter((key) => !Object.hasOwn(source, key));
+  for (const key of [...Reflect.ownKeys(source), ...added]) {
+    const own = Object.hasOwn(changes, key)
+      ? field(changes[key], key !== hidden)
+      : Object.getOwnPropertyDescriptor(source, key)!;
+    // Assigning is several times faster than defining, and does the same for a plain field of a new name.
+    if (own.writable && own.enumerable && own.configurable && !(key in copy)) (copy as Fields)[key] = own.value;
+    else Object.defineProperty(copy, key, own);
+  }
   if (hasPrivateState(source)) borrowMembers(source, copy, swap);
   return copy;
 }
