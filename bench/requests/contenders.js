@@ -4,8 +4,7 @@ import { anonymous, basic, newTokens, oneToken, publicKey, sessions } from './cl
 export const MANY_SESSIONS = 'Haricot, 100,000 sessions';
 
 const oneSession = sessions(1);
-// @fastify/cookie depends on a version of cookie that asks for Node 22.
-const fastifyStack = { server: 'fastify', clients: oneSession, oldestNode: 22 };
+const fastifyStack = { server: 'fastify', clients: oneSession };
 const manyUsers = (count) => ({ server: 'haricot', options: { plain: true }, clients: sessions(count) });
 
 /** Each has a file of `http/servers`, its options, its clients, and perhaps a database for its sessions. */

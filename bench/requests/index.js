@@ -8,8 +8,7 @@ import { startPostgres, startRedis } from './databases.js';
 import { Load } from './load.js';
 
 const ROUNDS = 7;
-const SECONDS = { firstWarmUp: 3, warmUp: 0.2, turn: 0.6 };
-const UNSUPPORTED = 'not supported';
+const SECONDS = { firstWarmUp: 7, warmUp: 0.2, turn: 0.8 };
 const DATABASES = { PostgreSQL: startPostgres, Redis: startRedis };
 
 const progress = (step) => console.error(`${process.uptime().toFixed(0)} s: ${step}`);
@@ -70,9 +69,7 @@ function print(rows, runs) {
     ['measured', 'against', ...runs.map(({ runtime }) => runtime)],
     rows.map((row) => [
       ...row,
-      ...runs.map(({ results }) =>
-        row.every((name) => results[name]) ? ratio(...row.map((name) => column(results[name], 'rate'))) : UNSUPPORTED,
-      ),
+      ...runs.map(({ results }) => ratio(...row.map((name) => column(results[name], 'rate')))),
     ]),
   );
   printTable(
@@ -80,9 +77,7 @@ function print(rows, runs) {
     ['server', ...runs.flatMap(({ runtime }) => [`${runtime}, a second`, `${runtime}, µs`])],
     namesIn(rows).map((name) => [
       name,
-      ...runs.flatMap(({ results }) =>
-        ['rate', 'cpu'].map((key) => (results[name] ? spread(column(results[name], key)) : UNSUPPORTED)),
-      ),
+      ...runs.flatMap(({ results }) => ['rate', 'cpu'].map((key) => spread(column(results[name], key)))),
     ]),
   );
   if (!runs[0].sessionBytes) return;
@@ -106,10 +101,7 @@ export async function benchmark({ runtimes, rounds = ROUNDS, rows: words }) {
       rows = rows.filter((row) => !needsIt(row));
     }
     if (rows.length === 0) return;
-    const measureOn = ({ path: node, major }) => {
-      const supported = rows.filter((row) => row.every((name) => major >= (CONTENDERS[name].oldestNode ?? 0)));
-      return measure(namesIn(supported), { node, cores, databases, rounds });
-    };
+    const measureOn = ({ path: node }) => measure(namesIn(rows), { node, cores, databases, rounds });
     print(rows, await onEach(runtimes, measureOn));
   } finally {
     await Promise.all(Object.values(databases).map((database) => database?.stop()));
