@@ -20,10 +20,14 @@ import {
 } from 'haricot';
 import { isDataSource } from './connection/knex-client.js';
 import { manageDataSource } from './connection/manage-data-source.js';
-import { openDataSource } from './connection/open-data-source.js';
 import { DataSourceProperties } from './data-source-properties.js';
 import { DataSource } from './data-source.js';
-import { runMigrations } from './migration/run-migrations.js';
+
+// Every secured app loads this file, with a database or without. What only a database needs is imported on demand.
+async function migrate(dataSource: DataSource, directory: string, logger: Logger): Promise<void> {
+  const { runMigrations } = await import('./migration/run-migrations.js');
+  await runMigrations(dataSource, directory, logger);
+}
 
 /** Connects to the database of `datasource.url`, or to an embedded one, unless the app declares a `DataSource`. */
 @AutoConfiguration({ name: 'DataSourceAutoConfiguration' })
@@ -52,7 +56,7 @@ export class DataSourceAutoConfiguration {
       postProcessAfterInitialization(bean, name) {
         if (!isDataSource(bean)) return undefined;
         manageDataSource(bean);
-        return migrations && name === main?.name ? runMigrations(bean, resolve(cwd, migrations), logger) : undefined;
+        return migrations && name === main?.name ? migrate(bean, resolve(cwd, migrations), logger) : undefined;
       },
     };
   }
@@ -62,9 +66,10 @@ export class DataSourceAutoConfiguration {
   @ConditionalOnClass('knex', { install: ['knex', 'sqlite3'] })
   @ConditionalOnMissingBean()
   async dataSource(properties: DataSourceProperties, { cwd }: Environment, logger: Logger): Promise<DataSource> {
+    const { openDataSource } = await import('./connection/open-data-source.js');
     const dataSource = await openDataSource(properties, cwd, logger);
     try {
-      if (properties.migrations) await runMigrations(dataSource, resolve(cwd, properties.migrations), logger);
+      if (properties.migrations) await migrate(dataSource, resolve(cwd, properties.migrations), logger);
     } catch (error) {
       await dataSource.destroy();
       throw error;

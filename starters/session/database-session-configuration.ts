@@ -9,11 +9,9 @@ import {
 } from 'haricot';
 import { DataSource, DataStarter } from 'haricot/data';
 import { SessionProperties } from './session-properties.js';
-import { DatabaseSessionStore } from './store/database/database-session-store.js';
-import { createSessionTables } from './store/database/session-tables.js';
 import { SessionStore } from './store/session-store.js';
 
-/** Keeps sessions in the app's database. The data starter comes along only if these conditions hold. */
+/** Keeps sessions in the app's database. The data starter and the store's code come along only if these conditions hold. */
 @Configuration({ name: 'databaseSessionConfiguration' })
 @ConditionalOnProperty('session.store', { havingValue: 'database' })
 @ConditionalOnMissingBean(SessionStore)
@@ -25,6 +23,8 @@ export class DatabaseSessionConfiguration {
     properties: SessionProperties,
     logger: Logger,
   ): Promise<SessionStore> {
+    const { DatabaseSessionStore } = await import('./store/database/database-session-store.js');
+    const { createSessionTables } = await import('./store/database/session-tables.js');
     await createSessionTables(dataSource);
     const { timeout, storeTimeout } = properties;
     return new DatabaseSessionStore(dataSource, {

@@ -8,13 +8,9 @@ import {
   loggerFor,
 } from 'haricot';
 import { SessionProperties } from './session-properties.js';
-import { redisAddress } from './store/redis/redis-address.js';
-import { RedisConnection } from './store/redis/redis-connection.js';
-import { probeRedis } from './store/redis/redis-probe.js';
-import { RedisSessionStore } from './store/redis/redis-session-store.js';
 import { SessionStore } from './store/session-store.js';
 
-/** Keeps sessions in Redis. */
+/** Keeps sessions in Redis. The store's code is loaded only if it is used. */
 @Configuration({ name: 'redisSessionConfiguration' })
 @ConditionalOnProperty('session.store', { havingValue: 'redis' })
 @ConditionalOnMissingBean(SessionStore)
@@ -25,6 +21,10 @@ export class RedisSessionConfiguration {
     { cwd }: Environment,
     logger: Logger,
   ): Promise<SessionStore> {
+    const { redisAddress } = await import('./store/redis/redis-address.js');
+    const { RedisConnection } = await import('./store/redis/redis-connection.js');
+    const { probeRedis } = await import('./store/redis/redis-probe.js');
+    const { RedisSessionStore } = await import('./store/redis/redis-session-store.js');
     const address = redisAddress(redis, cwd);
     const connection = await RedisConnection.open(address, storeTimeout.millis, logger);
     const store = new RedisSessionStore(connection, {

@@ -59,6 +59,7 @@ describe('what the built package loads', function () {
     const sources = maps.filter(existsSync).flatMap((map) => JSON.parse(readFileSync(map, 'utf8')).sources);
     const distinct = (texts, pattern) => [...new Set(texts.flatMap((text) => pattern.exec(text)?.[1] ?? []))];
     return {
+      sources,
       starters: distinct(sources, /\/starters\/(security\/jwt|[^/]+)\//),
       packages: distinct(urls, /.*\/node_modules\/((?:@[^/]+\/)?[^/]+)\//),
     };
@@ -84,6 +85,13 @@ describe('what the built package loads', function () {
     const { starters, packages } = await loadedBy(SECURED_APP);
     expect(starters).to.have.members(SECURITY);
     expect(packages).to.have.members([...new Set(always)]);
+  });
+
+  it('is no SQL or Redis store, database URL, migration or LDAP client for a secured app that uses none', async () => {
+    const { sources } = await loadedBy(SECURED_APP);
+    const unused = /\/(store\/(database|redis)|data\/(url|migration))\/|\/ldap-connection\./;
+    expect(sources.join()).to.include('/memory-session-store.');
+    expect(sources.filter((source) => unused.test(source))).to.deep.equal([]);
   });
 
   for (const [name, others] of Object.entries(BUILT_ON)) {

@@ -1,8 +1,5 @@
 import type { LdapContextSourceOptions } from '../../ldap/context-source.js';
-import {
-  LdapAuthenticationProvider,
-  type LdapAuthenticationProviderOptions,
-} from '../../ldap/ldap-authentication-provider.js';
+import type { LdapAuthenticationProviderOptions } from '../../ldap/ldap-authentication-provider.js';
 import { SecurityConfigurerAdapter } from '../builders/abstract-configured-security-builder.js';
 import type { AuthenticationManagerBuilder } from './authentication-manager-builder.js';
 import { LdapContextSourceBuilder } from './ldap-context-source-builder.js';
@@ -68,6 +65,8 @@ export class LdapAuthenticationProviderConfigurer extends SecurityConfigurerAdap
   }
 
   override async configure(auth: AuthenticationManagerBuilder): Promise<void> {
+    // Imported here, so that an app without LDAP does not load it.
+    const { LdapAuthenticationProvider } = await import('../../ldap/ldap-authentication-provider.js');
     const provider = new LdapAuthenticationProvider({ ...this.#options, logger: auth.defaults.logger });
     auth.authenticationProvider(await this.postProcess(provider));
   }
