@@ -16,7 +16,8 @@ function rootContainer(): DependencyContainer {
 
 /** False if nobody has loaded tsyringe, which then holds nothing. In a bundle, Node's cache cannot tell. */
 function mayBeLoaded(): boolean {
-  if (root || require.cache?.[module.filename] !== module) return true;
+  // The file name comes first: a bundle by Rollup has none, and no `require` either.
+  if (root || !module.filename || require.cache?.[module.filename] !== module) return true;
   return (path ??= require.resolve('tsyringe')) in require.cache;
 }
 
