@@ -96,10 +96,10 @@ export class JoseJwtDecoder extends JwtDecoder {
     }
     if (namesOtherPurpose(typ)) throw new InvalidBearerTokenException('The token is not an access token');
     const keys = await this.#keys.keysFor({ alg, kid });
-    if (!this.#isSigned(unverified, alg, keys)) {
+    if (!(await this.#isSigned(unverified, alg, keys))) {
       const renewed = (await this.#keys.renewedKeysFor?.({ alg, kid })) ?? [];
       const untried = renewed.filter((key) => !keys.includes(key));
-      if (!this.#isSigned(unverified, alg, untried)) {
+      if (!(await this.#isSigned(unverified, alg, untried))) {
         throw new InvalidBearerTokenException('The token is not signed with a trusted key');
       }
     }
@@ -111,7 +111,7 @@ export class JoseJwtDecoder extends JwtDecoder {
     return jwt;
   }
 
-  #isSigned(token: UnverifiedToken, alg: string, keys: readonly KeyObject[]): boolean {
+  #isSigned(token: UnverifiedToken, alg: string, keys: readonly KeyObject[]): Awaitable<boolean> {
     if (keys.length === 0) return false;
     if (!isHeaderUnderstood(token)) throw new InvalidBearerTokenException();
     return this.#signatures.isSigned(token, alg, keys);

@@ -1,4 +1,5 @@
 import { constants, createHmac, hash, timingSafeEqual, verify, type KeyObject } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 
 /** How many tokens each of the cache's two generations holds. */
 export const GENERATION_SIZE = 5000;
@@ -18,11 +19,11 @@ export class SignatureCache {
   #previous = new Map<string, KeyObject>();
 
   /** Whether one of `keys` has signed the token. They must be the keys trusted at this moment, and must fit `alg`. */
-  isSigned(token: SignedToken, alg: string, keys: readonly KeyObject[]): boolean {
+  async isSigned(token: SignedToken, alg: string, keys: readonly KeyObject[]): Promise<boolean> {
     const digest = hash('sha256', token.text, 'base64');
     const recent = this.#current.get(digest);
     const known = recent ?? this.#previous.get(digest);
-    const signer = known && keys.includes(known) ? known : keys.find((key) => verifies(key, alg, token));
+    const signer = known && keys.includes(known) ? known : await findSigner(keys, alg, token);
     if (signer && signer !== recent) this.#remember(digest, signer);
     return signer !== undefined;
   }
@@ -35,6 +36,15 @@ export class SignatureCache {
     }
     this.#current.set(digest, signer);
   }
+}
+
+/** A token without a `kid` is tried with every key, so other requests get a turn in between. */
+async function findSigner(keys: readonly KeyObject[], alg: string, token: SignedToken): Promise<KeyObject | undefined> {
+  for (const key of keys) {
+    if (key !== keys[0]) await nextTurn();
+    if (verifies(key, alg, token)) return key;
+  }
+  return undefined;
 }
 
 /** RFC 7518, section 3, and RFC 8037. It is synchronous, as a trip through the thread pool costs more than RSA does. */

@@ -103,20 +103,20 @@ describe('the cache of verified signatures', function () {
     });
   });
 
-  it('forgets idle tokens in a flood of new ones, and keeps those in use', () => {
+  it('forgets idle tokens in a flood of new ones, and keeps those in use', async () => {
     const secret = crypto.createSecretKey(crypto.randomBytes(32));
     const cache = new SignatureCache();
-    const costOf = (name) => {
+    const costOf = async (name) => {
       const before = verifications;
       const signature = createHmac('sha256', secret).update(name).digest();
-      expect(cache.isSigned({ text: `${name}.`, signature }, 'HS256', [secret])).to.equal(true);
+      expect(await cache.isSigned({ text: `${name}.`, signature }, 'HS256', [secret])).to.equal(true);
       return verifications - before;
     };
-    expect([costOf('idle'), costOf('idle'), costOf('busy')]).to.eql([1, 0, 1]);
+    expect([await costOf('idle'), await costOf('idle'), await costOf('busy')]).to.eql([1, 0, 1]);
     for (let n = 0; n < 2 * GENERATION_SIZE; n++) {
-      costOf(`flood${n}`);
-      if (n % 1000 === 0) expect(costOf('busy')).to.equal(0);
+      await costOf(`flood${n}`);
+      if (n % 1000 === 0) expect(await costOf('busy')).to.equal(0);
     }
-    expect(costOf('idle')).to.equal(1);
+    expect(await costOf('idle')).to.equal(1);
   });
 });

@@ -10,39 +10,18 @@ const PRIVATE_ACCESS = /\.#|__(classP|p)rivate/;
 /** Reaches `_doc.local._doc.password`, in a Mongoose subdocument. */
 const MAX_DEPTH = 4;
 
-interface ClassFacts {
-  /** The columns of an ORM's row may be getters of its class, with the values in a field such as `dataValues`. */
-  readonly hashFields: readonly string[];
-  readonly showsPrivateFields: boolean;
-}
-
-const factsByPrototype = new WeakMap<object, ClassFacts>();
+const privateFieldsByPrototype = new WeakMap<object, boolean>();
 
 /** A copy of `user` with no `password`, nor a field such as `passwordHash`, or `user` itself if it has neither. */
 export function withoutPassword<T extends object>(user: T): T {
   const { password } = user as Fields;
   const copy = password === undefined || password === null ? user : withPassword(user, undefined);
-  const keys = [...hashFieldsOf(copy), ...classOf(copy).hashFields];
-  return keys.reduce(withoutField, copy);
-}
-
-function hashFieldsOf(holder: object): string[] {
-  return Object.getOwnPropertyNames(holder).filter((key) => HASH_FIELD.test(key));
-}
-
-/** Examines each class once: a request that is authenticated by a header gets here several times. */
-function classOf(object: object): ClassFacts {
-  const prototype = Object.getPrototypeOf(object) as object | null;
-  let facts = factsByPrototype.get(prototype ?? Object.prototype);
-  if (!facts) {
-    const prototypes = prototypesOf(object);
-    facts = {
-      hashFields: prototypes.flatMap(hashFieldsOf),
-      showsPrivateFields: prototypes.some(({ constructor }) => PRIVATE_ACCESS.test(String(constructor))),
-    };
-    factsByPrototype.set(prototype ?? Object.prototype, facts);
+  // The columns of an ORM's row may be getters of its class, with the values in a field such as `dataValues`.
+  const keys: string[] = [];
+  for (const holder of [copy, ...prototypesOf(copy)]) {
+    for (const key of Object.getOwnPropertyNames(holder)) if (HASH_FIELD.test(key)) keys.push(key);
   }
-  return facts;
+  return keys.reduce(withoutField, copy);
 }
 
 function withoutField<T extends object>(user: T, key: string): T {
@@ -97,9 +76,14 @@ function copyOf<T extends object>(source: T, changes: Fields, swap: Swap, hidden
 
 // `#private` fields show in the class's source. Compiled to WeakMaps and minified, they show as getters that throw.
 function hasPrivateState(source: object): boolean {
-  const [prototype] = prototypesOf(source);
+  const prototypes = prototypesOf(source);
+  const [prototype] = prototypes;
   if (!prototype) return false;
-  if (classOf(source).showsPrivateFields) return true;
+  if (!privateFieldsByPrototype.has(prototype)) {
+    const shows = prototypes.some(({ constructor }) => PRIVATE_ACCESS.test(String(constructor)));
+    privateFieldsByPrototype.set(prototype, shows);
+  }
+  if (privateFieldsByPrototype.get(prototype)) return true;
   const getters = ['username', 'password', 'authorities'].filter(
     (key) => !('value' in (Object.getOwnPropertyDescriptor(source, key) ?? {})),
   );
