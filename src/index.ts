@@ -1,3 +1,8 @@
+/**
+ * The container: beans, conditions, properties and start-up.
+ *
+ * @packageDocumentation
+ */
 export { Bean, defineBean, type BeanOptions } from './annotations/bean.js';
 export { DependsOn, Implements, Lazy, Order, Primary, Qualifier, Scope } from './annotations/bean-traits.js';
 export { Autowired, EventListener, PostConstruct, PreDestroy } from './annotations/callbacks.js';

@@ -17,7 +17,9 @@ export type BeanType<T = unknown> = Class<T> | Token<T>;
  * Creates a bean type for `T`.
  *
  * @example
+ * ```ts
  * const Clock = token<() => Date>('Clock');
+ * ```
  */
 export function token<T>(name: string): Token<T> {
   return new Token(name);

@@ -30,10 +30,12 @@ interface BeanDecorator extends MethodAnnotation {
  * Declares that a method creates a bean. It may be async or static.
  *
  * @example
+ * ```ts
  * @Bean(UserDetailsService, { inject: [DataSource] })
  * users(dataSource: DataSource) {
  *   return new JdbcUserDetailsManager(dataSource);
  * }
+ * ```
  */
 export const Bean: BeanDecorator = optionalParentheses(
   (...args: [] | [BeanType, BeanOptions?]) =>
@@ -56,7 +58,9 @@ export interface DefineBeanOptions<I extends readonly Injectable[] = readonly In
  * Declares a bean without decorators. Pass it to `run` or `@Import`.
  *
  * @example
+ * ```ts
  * const users = defineBean(UserDetailsService, (db) => new JdbcUserDetailsManager(db), { inject: [DataSource] });
+ * ```
  */
 export function defineBean<T, const I extends readonly Injectable[] = []>(
   type: BeanType<T>,

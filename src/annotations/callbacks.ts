@@ -29,10 +29,12 @@ interface AutowiredDecorator extends MethodAnnotation, FieldAnnotation {
  * Sets this field to a bean, or calls this method with beans, once its own bean is constructed.
  *
  * @example
+ * ```ts
  * @Autowired(Mailer) mailer!: Mailer;
  *
  * @Autowired({ inject: [AuthenticationManagerBuilder] })
  * configure(auth: AuthenticationManagerBuilder) {}
+ * ```
  */
 export const Autowired: AutowiredDecorator = optionalParentheses(
   (argument?: Injectable | AutowiredOptions) =>

@@ -9,7 +9,9 @@ type AnyDecorator = (...args: never[]) => unknown;
  * Each list reads as it would from the top down. Returns the class.
  *
  * @example
+ * ```ts
  * decorate(App, [EnableWebSecurity()], { routes: [Bean(Routes)] });
+ * ```
  */
 export function decorate<C extends Class>(
   type: C,

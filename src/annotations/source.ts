@@ -36,7 +36,9 @@ export class Starter {
  * Creates a starter from auto-configurations and other starters.
  *
  * @example
+ * ```ts
  * export const MailStarter = starter('mail', [MailAutoConfiguration]);
+ * ```
  */
 export function starter(name: string, members: readonly (Class | Starter)[]): Starter {
   return new Starter(name, members);

@@ -54,10 +54,12 @@ export const AutoConfiguration: Stereotype<ConfigurationOptions & AutoConfigurat
  * Marks a class that is a bean itself, once an `@Import` names it.
  *
  * @example
+ * ```ts
  * @Component({ inject: [Mailer] })
  * class Invitations {
  *   constructor(private readonly mailer: Mailer) {}
  * }
+ * ```
  */
 export const Component: Stereotype = stereotype('component');
 

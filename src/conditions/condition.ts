@@ -39,7 +39,9 @@ export type ConditionAnnotation = BeanAnnotation & { readonly condition: Conditi
  * Skips a `@Bean` method, or a class with its beans and imports, unless the condition matches.
  *
  * @example
+ * ```ts
  * @Conditional(() => ({ match: process.platform === 'linux', reason: `the platform is ${process.platform}` }))
+ * ```
  */
 export function Conditional(condition: Condition): ConditionAnnotation {
   // Decorators are applied from the bottom up, and conditions are read from the top down.

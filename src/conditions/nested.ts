@@ -7,7 +7,9 @@ type Conditions = [ConditionAnnotation, ...ConditionAnnotation[]];
  * Matches if at least one of these conditions does.
  *
  * @example
+ * ```ts
  * @ConditionalOnAny(ConditionalOnClass('pg'), ConditionalOnProperty('datasource.url'))
+ * ```
  */
 export function ConditionalOnAny(...conditions: Conditions): ConditionAnnotation {
   return nested('@ConditionalOnAny', conditions, true, (found, all) => {

@@ -46,11 +46,13 @@ function onMissingBean(wanted: readonly Wanted[]): ConditionAnnotation {
  * This is how a default backs off for yours. On a class it needs its parentheses.
  *
  * @example
+ * ```ts
  * @Bean(Mailer)
  * @ConditionalOnMissingBean()
  * mailer() {
  *   return new ConsoleMailer();
  * }
+ * ```
  */
 export const ConditionalOnMissingBean = ((...args: unknown[]) =>
   isBareUse(args)

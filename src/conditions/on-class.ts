@@ -13,7 +13,9 @@ const PACKAGE_NAME = /^(node:[\w/]+|(@[\w.~-]+\/)?[\w~-][\w.~-]*)$/;
  * Matches if the app has each of these packages. None is loaded.
  *
  * @example
+ * ```ts
  * @ConditionalOnClass('knex', { install: ['knex', 'sqlite3'] })
+ * ```
  */
 export function ConditionalOnClass(
   ...args: [string, ...string[]] | [string, ...string[], ClassConditionOptions]

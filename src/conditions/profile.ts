@@ -6,7 +6,9 @@ import { Conditional, type ConditionAnnotation } from './condition.js';
  * Matches if any of the expressions fits the active profiles or, while there are none, the default ones.
  *
  * @example
+ * ```ts
  * @Profile('dev', 'cloud & !prod')
+ * ```
  */
 export function Profile(...expressions: [string, ...string[]]): ConditionAnnotation {
   const matchers = expressions.flatMap((expression) => parseProfileExpression(String(expression)) ?? []);

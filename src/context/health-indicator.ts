@@ -10,10 +10,12 @@ export interface Health {
  * A check of something that the app needs. `haricot/health` asks every bean of this type.
  *
  * @example
+ * ```ts
  * \@Bean(HealthIndicator, { inject: [Mailer] })
  * mailHealth(mailer: Mailer): HealthIndicator {
  *   return { name: 'mail', health: async () => ({ status: (await mailer.isConnected()) ? 'UP' : 'DOWN' }) };
  * }
+ * ```
  */
 export abstract class HealthIndicator {
   /** Its name in the log and in the properties, such as `db`. */

@@ -33,7 +33,9 @@ type StartOptions = Pick<RunOptions, 'exclude' | 'logger' | 'shutdownHook'> &
  * Starts an app: reads its definitions and the auto-configurations, creates the singletons, and starts what runs.
  *
  * @example
+ * ```ts
  * const context = await run(App);
+ * ```
  */
 export async function run(app: Source | readonly Source[], options: RunOptions = {}): Promise<ApplicationContext> {
   const tool = Reflect.get(globalThis, TAKE_OVER) as ((...args: unknown[]) => Promise<never>) | undefined;

@@ -13,9 +13,11 @@ const translators = new Map<string, Translator>();
  * formatted, and the source map read, only by `describe`.
  *
  * @example
+ * ```ts
  * route(path: string) {
  *   this.routes.push({ path, site: CallSite.ofCaller() });
  * }
+ * ```
  */
 export class CallSite {
   private readonly stack?: unknown;

@@ -13,7 +13,9 @@ export interface Failure {
  * A mistake that the app's author can fix. It says what happened, where, and what to do.
  *
  * @example
+ * ```ts
  * throw new HaricotError('PORT_IN_USE', 'port 8080 is in use', { action: 'Stop what holds it, or set server.port.' });
+ * ```
  */
 export class HaricotError extends Error {
   override readonly name = 'HaricotError';

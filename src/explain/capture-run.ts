@@ -17,7 +17,9 @@ export interface CapturedRun {
  * to be resumed, and a later one never returns: this is for a tool that ends the process when it is done.
  *
  * @example
+ * ```ts
  * const { sources, options } = await captureRun(() => import('./app.js'));
+ * ```
  */
 export function captureRun(load: () => Promise<unknown>): Promise<CapturedRun> {
   return new Promise((resolve, reject) => {

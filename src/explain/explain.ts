@@ -7,7 +7,9 @@ import type { Explanation } from './explanation.js';
  * Says what a running app is made of, and why.
  *
  * @example
+ * ```ts
  * const { beans, sections } = await explain(await run(App));
+ * ```
  */
 export async function explain(context: ApplicationContext): Promise<Explanation> {
   const beans = explainBeans(context);

@@ -1,3 +1,8 @@
+/**
+ * An app's beans and the reasons for them, as data.
+ *
+ * @packageDocumentation
+ */
 export type { ExplanationNode, Section } from '../context/section-contributor.js';
 export { captureRun, type CapturedRun } from './capture-run.js';
 export { compare, type ComparedNode, type Comparison } from './compare.js';

@@ -31,7 +31,9 @@ export interface Inspection extends AsyncDisposable {
  * For an app that cannot start it resolves too, with the failure and whatever was decided before it.
  *
  * @example
+ * ```ts
  * await using inspection = await inspect(App, { without: ['users'] });
+ * ```
  */
 export async function inspect(app: Source | readonly Source[], options: InspectOptions = {}): Promise<Inspection> {
   const lines: string[] = [];

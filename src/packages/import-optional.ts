@@ -11,7 +11,9 @@ interface ImportOptionalOptions<M> {
  * Loads an optional peer dependency, or throws an error that says how to install it.
  *
  * @example
+ * ```ts
  * const { createClient } = await importOptional('redis', { load: () => import('redis') });
+ * ```
  */
 export async function importOptional<M>(name: string, { neededBy, load }: ImportOptionalOptions<M> = {}): Promise<M> {
   try {

@@ -17,11 +17,13 @@ export interface ConfigurationPropertiesOptions {
  * default and gives its type; an object is a nested group.
  *
  * @example
+ * ```ts
  * @ConfigurationProperties('mail')
  * class MailProperties {
  *   host = 'localhost';
  *   timeout = Duration.parse('10s');
  * }
+ * ```
  */
 export function ConfigurationProperties(
   prefix: string,

@@ -36,7 +36,9 @@ export class ValueDependency<T> extends Dependency<T> {
  * Injects a text with its placeholders expanded, as a string or converted to a type.
  *
  * @example
+ * ```ts
  * @Bean(Pool, { inject: [valueOf('${pool.size:5}', Number)] })
+ * ```
  */
 export function valueOf<const T extends ValueType = StringConstructor>(
   expression: string,
@@ -51,7 +53,9 @@ export function valueOf<const T extends ValueType = StringConstructor>(
  * Give the type of anything but a string: only `emitDecoratorMetadata` lets it be left out.
  *
  * @example
+ * ```ts
  * @Value('${pool.size:5}', Number) size!: number;
+ * ```
  */
 export function Value(expression: string, type?: ValueType): FieldAnnotation & ParameterAnnotation {
   assertValid(expression, type);

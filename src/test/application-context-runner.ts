@@ -25,10 +25,12 @@ interface Setup {
  * nothing. Each `with…` returns a new runner, so tests can share one.
  *
  * @example
+ * ```ts
  * const runner = new ApplicationContextRunner().withConfiguration(MailStarter);
  * await runner.withBean(Mailer, () => new FakeMailer()).run((context) => {
  *   assert(!context.containsBean('smtpMailer'));
  * });
+ * ```
  */
 export class ApplicationContextRunner {
   #setup: Setup = { sources: [], properties: [], overrides: [], exclude: [], hiddenPackages: [] };
@@ -43,7 +45,7 @@ export class ApplicationContextRunner {
     return this.#with({ exclude: [...this.#setup.exclude, ...autoConfigurations] });
   }
 
-  /** Makes conditions take these packages for not installed. */
+  /** Hides these packages from conditions, as if they were not installed. */
   withoutPackages(...names: string[]): ApplicationContextRunner {
     return this.#with({ hiddenPackages: [...this.#setup.hiddenPackages, ...names] });
   }

@@ -1,1 +1,6 @@
+/**
+ * Throw-away contexts, for tests of configurations and starters.
+ *
+ * @packageDocumentation
+ */
 export { ApplicationContextRunner } from './application-context-runner.js';

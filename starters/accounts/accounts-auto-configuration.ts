@@ -202,9 +202,11 @@ export const AccountsStarter = starter('accounts', [
  * Gives the app accounts: sign-up, password reset and an account page. One bean replaces any part.
  *
  * @example
+ * ```ts
  * @EnableWebSecurity()
  * @EnableAccounts()
  * class App {}
+ * ```
  */
 export function EnableAccounts(): ClassAnnotation;
 export function EnableAccounts(target: Class, context?: ClassDecoratorContext): void;

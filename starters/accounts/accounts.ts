@@ -14,7 +14,9 @@ const MAX_ATTEMPTS = 10;
  * permission. A method that changes an account returns whether there is one.
  *
  * @example
+ * ```ts
  * await accounts.create({ email: 'ada@example.com', password, roles: ['ADMIN'] });
+ * ```
  */
 export class Accounts {
   readonly #editor: AccountEditor;

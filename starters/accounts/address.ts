@@ -16,8 +16,10 @@ const ENCODED_WORD = /=\?.*\?=/;
  * its domain in ASCII. Returns undefined for anything but a single plain address.
  *
  * @example
+ * ```ts
  * normalizeAddress(' Ada@Example.com '); // 'ada@example.com'
  * normalizeAddress('Ada <ada@example.com>'); // undefined
+ * ```
  */
 export function normalizeAddress(input: unknown): string | undefined {
   if (typeof input !== 'string' || input.length > 4 * MAX_ADDRESS_LENGTH) return undefined;

@@ -1,3 +1,8 @@
+/**
+ * Sign-up, password reset and the account page.
+ *
+ * @packageDocumentation
+ */
 // These add `http.apiKeys()` and `http.switchUser()`, which are part of what accounts offer.
 import 'haricot/api-keys';
 import 'haricot/switch-user';

@@ -54,7 +54,9 @@ export interface IssuedApiKey extends ApiKey {
  * Creates, lists and revokes API keys. It does not check who is asking: a route calls `requireFreshLogin` first.
  *
  * @example
+ * ```ts
  * const { key } = await apiKeys.create('ada', { name: 'Backups', scopes: ['ROLE_USER'] });
+ * ```
  */
 export class ApiKeyService {
   /** @internal */

@@ -1,3 +1,8 @@
+/**
+ * API keys: issuing them, and login by them.
+ *
+ * @packageDocumentation
+ */
 import { type Customizer, HttpSecurity } from 'haricot/security';
 import { ApiKeyConfigurer } from './api-key-configurer.js';
 

@@ -8,7 +8,9 @@ type TableDefinition = Parameters<DataSource['schema']['createTable']>[1];
  * from several processes at once.
  *
  * @example
+ * ```ts
  * await createTableIfAbsent(dataSource, 'notes', (table) => table.text('body'));
+ * ```
  */
 export async function createTableIfAbsent(
   dataSource: DataSource,

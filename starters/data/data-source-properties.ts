@@ -23,11 +23,11 @@ export class DataSourceProperties {
   @Property({ unit: 'ms', alias: 'spring.datasource.hikari.connection-timeout' })
   connectionTimeout = Duration.parse('5s');
 
-  /** How long a query may run before it is cancelled. 0 is no limit. */
+  /** How long a query may run before it is cancelled. 0 means no limit. */
   @Property({ unit: 's', min: 0, alias: 'spring.jdbc.template.query-timeout' })
   queryTimeout = Duration.parse('30s');
 
-  /** How long a connection to a server is used before it is replaced. 0 is no limit. */
+  /** How long a connection to a server is used before it is replaced. 0 means no limit. */
   @Property({ unit: 'ms', min: 0, alias: 'spring.datasource.hikari.max-lifetime' })
   maxLifetime = Duration.parse('30m');
 

@@ -1,3 +1,8 @@
+/**
+ * The knex `DataSource`, and transactions.
+ *
+ * @packageDocumentation
+ */
 export { createTableIfAbsent } from './create-table-if-absent.js';
 export { DataSourceAutoConfiguration, DataStarter } from './data-source-auto-configuration.js';
 export { DataSourceProperties } from './data-source-properties.js';

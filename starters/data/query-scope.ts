@@ -51,7 +51,9 @@ export function detachSockets(): void {
  * that runs is cancelled on the server, and later ones are not sent. They reject with an `AbortError`.
  *
  * @example
+ * ```ts
  * const rows = await runWithSignal(AbortSignal.timeout(2000), () => dataSource('orders').select());
+ * ```
  */
 export function runWithSignal<T>(signal: AbortSignal | undefined, action: () => T | PromiseLike<T>): Promise<T> {
   const outer = currentScope().signal;

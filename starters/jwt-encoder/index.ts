@@ -1,3 +1,8 @@
+/**
+ * Signing JWTs, and the keys for it.
+ *
+ * @packageDocumentation
+ */
 export { JwtEncoder, type JwtEncoderParameters } from './jwt-encoder.js';
 export { JwtEncoderStarter } from './jwt-encoder-auto-configuration.js';
 export { JwtKeyRepository, type StoredJwtKeys } from './jwt-key-repository.js';

@@ -18,7 +18,9 @@ export interface JwtEncoderParameters {
  * Signs JSON Web Tokens.
  *
  * @example
+ * ```ts
  * const { tokenValue } = await encoder.encode({ claims: { sub: 'ada', scope: 'notes:read' }, expiresIn: '5m' });
+ * ```
  */
 export abstract class JwtEncoder {
   abstract encode(parameters: JwtEncoderParameters): Promise<Jwt>;

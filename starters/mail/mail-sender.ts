@@ -14,7 +14,9 @@ export interface Mail {
  * Delivers mail. Declare a bean of this type to use a provider's API in place of SMTP.
  *
  * @example
+ * ```ts
  * await mailSender.send({ to: 'ada@example.com', subject: 'Welcome', text: 'Hello, Ada.' });
+ * ```
  */
 export abstract class MailSender {
   /** Resolves once the mail has been handed over, and rejects if it could not be. */

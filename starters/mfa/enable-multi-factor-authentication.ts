@@ -32,9 +32,11 @@ export interface MultiFactorOptions {
  * Makes every chain record factors, and every rule other than `permitAll` demand these of a user who has logged in.
  *
  * @example
+ * ```ts
  * \@EnableWebSecurity()
  * \@EnableMultiFactorAuthentication({ authorities: ['FACTOR_PASSWORD', 'FACTOR_OTT'] })
  * class App {}
+ * ```
  */
 export function EnableMultiFactorAuthentication(options: MultiFactorOptions): ClassAnnotation {
   const { authorities, when } = checked(options);

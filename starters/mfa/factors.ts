@@ -30,7 +30,9 @@ export function factorTimesOf(authentication: Authentication | null | undefined)
  * check of your own, or use it as a mock user in a test.
  *
  * @example
+ * ```ts
  * withFactors(login, 'FACTOR_PASSWORD', { FACTOR_OTT: new Date(Date.now() - 60_000) });
+ * ```
  */
 export function withFactors<A extends Authentication>(
   authentication: A,

@@ -19,7 +19,9 @@ export interface FactorOptions {
  * Grants a user who has proved this factor. Any other user is sent to the factor's page, and then back.
  *
  * @example
+ * ```ts
  * rules.requestMatchers('/billing/**').access(allOf(hasFactor('FACTOR_PASSWORD', { validDuration: '5m' }), hasRole('OWNER')));
+ * ```
  */
 export function hasFactor(factor: string, options: FactorOptions = {}): AccessRule {
   checkedFactor(factor);

@@ -1,3 +1,8 @@
+/**
+ * Login at OAuth 2 and OpenID providers, and their access tokens.
+ *
+ * @packageDocumentation
+ */
 import { type Customizer, HttpSecurity } from 'haricot/security';
 import { OAuth2LoginConfigurer } from './login/oauth2-login-configurer.js';
 import { OidcLogoutConfigurer } from './logout/oidc-logout-configurer.js';

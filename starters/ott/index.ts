@@ -1,3 +1,8 @@
+/**
+ * Login by a one-time token, such as a link in a mail.
+ *
+ * @packageDocumentation
+ */
 export {
   GenerateOneTimeTokenRequestResolver,
   OneTimeTokenGenerationSuccessHandler,

@@ -73,16 +73,19 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
     return this;
   }
 
+  /** What creates and consumes the tokens. */
   tokenService(tokens: OneTimeTokenService): this {
     this.#tokens = withMethod('tokenService', tokens, 'consume');
     return this;
   }
 
+  /** Where a token's user is found. */
   userDetailsService(users: UserDetailsService): this {
     this.#users = withMethod('userDetailsService', users, 'loadUserByUsername');
     return this;
   }
 
+  /** What delivers a new token to its user, as by mail. */
   tokenGenerationSuccessHandler(
     handler: OneTimeTokenGenerationSuccessHandler | OneTimeTokenGenerationSuccessHandler['handle'],
   ): this {
@@ -93,6 +96,7 @@ export class OneTimeTokenLoginConfigurer extends AbstractAuthenticationFilterCon
     return this;
   }
 
+  /** Reads from a request for whom a token is created, and how long it is valid. */
   generateRequestResolver(
     resolver: GenerateOneTimeTokenRequestResolver | GenerateOneTimeTokenRequestResolver['resolve'],
   ): this {

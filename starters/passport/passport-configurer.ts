@@ -13,7 +13,9 @@ import { StrategyConfigurer } from './strategy-configurer.js';
  * Runs Passport's strategies in a chain.
  *
  * @example
+ * ```ts
  * http.passport((passport) => passport.form(new LocalStrategy(verify)).redirect(new GitHubStrategy(options, verify)));
+ * ```
  */
 export class PassportConfigurer extends AbstractHttpConfigurer {
   readonly #logins: StrategyConfigurer[] = [];

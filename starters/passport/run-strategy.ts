@@ -11,7 +11,7 @@ export interface PassportStrategy {
   authenticate(req: Request, options?: never): unknown;
 }
 
-/** A strategy has neither accepted nor refused a login. It is no `AuthenticationException`, so nothing counts it. */
+/** A strategy neither accepted nor refused a login. Not an `AuthenticationException`, so it counts as no failure. */
 export class Undecided extends Error {
   override readonly name = 'Undecided';
 

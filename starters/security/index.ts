@@ -1,3 +1,9 @@
+/**
+ * Users, logins, authorization and the filter chains. It adds `req.authentication`, `req.user`, `req.login()`,
+ * `req.logout()`, `req.isUserInRole()` and `req.csrfToken()` to Express's request.
+ *
+ * @packageDocumentation
+ */
 // Types `req.authentication`, `req.login()` and the rest.
 import './web/chain/request-api.js';
 

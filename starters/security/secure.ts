@@ -74,8 +74,10 @@ function refuseOnceClosed(context: ApplicationContext): RequestHandler {
  * leaves the command line and the signals to the app. It rejects if the context cannot start.
  *
  * @example
+ * ```ts
  * const app = express();
  * app.use(await secure(SecurityConfig));
+ * ```
  */
 export async function secure(
   sources: Source | readonly Source[] = [],

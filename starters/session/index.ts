@@ -1,3 +1,8 @@
+/**
+ * Sessions and their stores. It adds `req.session` and `req.sessionID` to Express's request.
+ *
+ * @packageDocumentation
+ */
 export { SessionTypes } from './codec/session-types.js';
 export type { HttpSession } from './http-session.js';
 export { cookieAttributesOf, httpSessionOf, type SessionData, supplyHttpSession } from './request/request-session.js';

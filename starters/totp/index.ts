@@ -1,3 +1,8 @@
+/**
+ * Codes from an authenticator app as a second factor.
+ *
+ * @packageDocumentation
+ */
 import { type Customizer, HttpSecurity } from 'haricot/security';
 import { TotpConfigurer } from './totp-configurer.js';
 

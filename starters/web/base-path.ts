@@ -10,7 +10,9 @@ type Carrier = IncomingMessage & { [BASE_PATH]?: string };
  * proxy's `X-Forwarded-Prefix`. It is empty, or starts with one slash and does not end with one.
  *
  * @example
+ * ```ts
  * res.redirect(`${basePathOf(req)}${req.baseUrl}/orders`);
+ * ```
  */
 export function basePathOf(req: IncomingMessage): string {
   return (req as Carrier)[BASE_PATH] ?? '';

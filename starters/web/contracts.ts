@@ -5,10 +5,12 @@ import { token } from 'haricot';
  * A plain Express router or handler. All such beans are mounted by `@Order`, after every `Middleware`.
  *
  * @example
+ * ```ts
  * \@Bean(Routes)
  * routes() {
  *   return Router().get('/hello', (req, res) => res.send('Hello'));
  * }
+ * ```
  */
 export const Routes = token<Routes>('Routes');
 export type Routes = RequestHandler;

@@ -1,3 +1,8 @@
+/**
+ * The Express server, and the beans that give it routes, middleware and error handlers.
+ *
+ * @packageDocumentation
+ */
 export { basePathOf } from './base-path.js';
 export { ErrorHandler, ExpressApplication, Middleware, Routes } from './contracts.js';
 export { GeneratedPage } from './generated-page.js';

@@ -1,3 +1,8 @@
+/**
+ * Login by passkeys.
+ *
+ * @packageDocumentation
+ */
 import { type Customizer, HttpSecurity } from 'haricot/security';
 import { WebAuthnConfigurer } from './webauthn-configurer.js';
 

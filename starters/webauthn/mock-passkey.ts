@@ -8,9 +8,11 @@ type Cbor = number | string | Buffer | Map<Cbor, Cbor>;
  * An authenticator in software, for tests. The server checks it like any other, so it opens no way in.
  *
  * @example
+ * ```ts
  * const passkey = new MockPasskey('http://localhost:8080');
  * await post('/webauthn/register', passkey.register(await post('/webauthn/register/options')));
  * await post('/login/webauthn', passkey.authenticate(await post('/webauthn/authenticate/options')));
+ * ```
  */
 export class MockPasskey {
   readonly id = randomBytes(16).toString('base64url');

@@ -39,7 +39,9 @@ const LOGIN_URL = '/login/webauthn';
  * The options of `http.webAuthn()`.
  *
  * @example
+ * ```ts
  * http.formLogin().webAuthn((passkeys) => passkeys.rpId('example.com').rpName('Example'));
+ * ```
  */
 export class WebAuthnConfigurer extends AbstractAuthenticationFilterConfigurer<AbstractAuthenticationProcessingFilter> {
   readonly #filter: WebAuthnAuthenticationFilter;

@@ -13,10 +13,12 @@ type Action<T> = (transaction: DataSource) => T | PromiseLike<T>;
  * and rolls back when it throws. A nested call joins the outer transaction.
  *
  * @example
+ * ```ts
  * await runInTransaction(dataSource, async () => {
  *   await users.createUser(ada);
  *   await dataSource('profiles').insert({ username: 'ada' });
  * });
+ * ```
  */
 export async function runInTransaction<T>(
   dataSource: DataSource,

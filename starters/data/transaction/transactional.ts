@@ -16,11 +16,13 @@ const DATA_SOURCE = Symbol('DataSource for @Transactional');
  * calls on `this` too.
  *
  * @example
+ * ```ts
  * @Transactional
  * async register(user: UserDetails) {
  *   await this.users.createUser(user);
  *   await this.dataSource('profiles').insert({ username: user.username });
  * }
+ * ```
  */
 export const Transactional = ((...args: unknown[]): unknown => {
   const isApplied = args.length > 1 || typeof args[0] === 'function';

@@ -23,10 +23,12 @@ class WebSecurityDebugConfiguration {
  * Locks the app: every request needs a login, until beans of your own say otherwise.
  *
  * @example
+ * ```ts
  * @EnableWebSecurity()
  * class App {}
  *
  * await run(App);
+ * ```
  */
 export function EnableWebSecurity(options?: EnableWebSecurityOptions): ClassAnnotation;
 export function EnableWebSecurity(target: Class, context?: ClassDecoratorContext): void;

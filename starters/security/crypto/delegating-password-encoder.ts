@@ -18,7 +18,9 @@ interface ParsedHash {
  * Stores `{id}hash`, and picks the encoder by that id, so that one table can hold old and new kinds of hash.
  *
  * @example
+ * ```ts
  * new DelegatingPasswordEncoder('bcrypt', { bcrypt: new BCryptPasswordEncoder(12) });
+ * ```
  */
 export class DelegatingPasswordEncoder extends PasswordEncoder {
   /** Reads stored values that have no known `{id}`. Without it, they match nothing. */

@@ -7,8 +7,10 @@ export type EncodedPassword = string | null | undefined;
  * Turns a password into what is stored, and checks a password against what was stored.
  *
  * @example
+ * ```ts
  * const stored = await encoder.encode('secret');
  * await encoder.matches('secret', stored); // true
+ * ```
  */
 export abstract class PasswordEncoder {
   /** The form to store. With a salt, it differs at each call. */

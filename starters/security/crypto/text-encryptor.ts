@@ -11,8 +11,10 @@ const TAG_BYTES = 16;
  * ciphertext and the tag. HKDF-SHA256 derives each value's own key and nonce from the salt.
  *
  * @example
+ * ```ts
  * const encryptor = new TextEncryptor([newKey, oldKey]);
  * const stored = encryptor.encrypt(secret, `totp:${username}`);
+ * ```
  */
 export class TextEncryptor {
   readonly #keys: readonly string[];

@@ -1,3 +1,8 @@
+/**
+ * Traces of a request through the filters, and audits of which rule guards each route.
+ *
+ * @packageDocumentation
+ */
 export type {
   AuditedRoute,
   DeadRule,

@@ -15,10 +15,12 @@ import type { UserRow } from './users/user-row.js';
  * Reads users from Spring's tables, or from any others through queries of your own. It never changes a row.
  *
  * @example
+ * ```ts
  * new JdbcDaoImpl(dataSource, {
  *   usersByUsernameQuery: 'select login, hash, active from staff where login = ?',
  *   authoritiesByUsernameQuery: 'select login, job from staff where login = ?',
  * });
+ * ```
  */
 export class JdbcDaoImpl<O extends JdbcDaoOptions = JdbcDaoOptions>
   extends UserDetailsService

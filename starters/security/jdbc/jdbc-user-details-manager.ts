@@ -13,9 +13,11 @@ import { insertUser, isTaken, removeUser, rewriteUser, writePassword } from './u
  * Keeps users and groups in Spring's tables. Each change is one transaction. Names match in any letter case.
  *
  * @example
+ * ```ts
  * const users = new JdbcUserDetailsManager(dataSource);
  * await users.createSchema();
  * await users.createUser(User.withUsername('ada').password(await encoder.encode('secret')).roles('USER').build());
+ * ```
  */
 @Implements(UserDetailsManager, UserDetailsPasswordService, GroupManager)
 export class JdbcUserDetailsManager extends JdbcGroupManager implements UserDetailsManager, UserDetailsPasswordService {

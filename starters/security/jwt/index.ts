@@ -1,3 +1,8 @@
+/**
+ * The decoder that verifies JWT bearer tokens, and its starter.
+ *
+ * @packageDocumentation
+ */
 export { JoseJwtDecoder, type JoseJwtDecoderOptions } from './jose-jwt-decoder.js';
 export { JwtIssuerAuthenticationManagerResolver } from './jwt-issuer-authentication-manager-resolver.js';
 export { JwtProperties } from './jwt-properties.js';

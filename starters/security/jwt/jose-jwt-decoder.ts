@@ -44,7 +44,9 @@ const OPTIONS: readonly string[] = [
  * validator are checked each time.
  *
  * @example
+ * ```ts
  * await JoseJwtDecoder.withIssuerLocation('https://login.example.com', { audiences: ['reports'] });
+ * ```
  */
 export class JoseJwtDecoder extends JwtDecoder {
   readonly #signatures = new SignatureCache();

@@ -26,11 +26,13 @@ const MAX_LENGTH = 1024;
  * Logs a user in by binding to an LDAP directory with their password. It needs the package `ldapts`.
  *
  * @example
+ * ```ts
  * new LdapAuthenticationProvider({
  *   contextSource: { url: 'ldaps://ldap.example.com/dc=example,dc=com' },
  *   userDnPatterns: ['uid={0},ou=people'],
  *   groupSearchBase: 'ou=groups',
  * });
+ * ```
  */
 export class LdapAuthenticationProvider extends AuthenticationProvider {
   readonly #source: ContextSource;

@@ -11,8 +11,10 @@ type RuleAnnotation<A extends unknown[] = unknown[], R = unknown> = ClassAnnotat
  * Lets a method, or each method of a class, run only if the rule grants the call.
  *
  * @example
+ * ```ts
  * @PreAuthorize<[owner: string]>((caller, { args: [owner] }) => owner === caller.name)
  * notesOf(owner: string) {}
+ * ```
  */
 export function PreAuthorize<A extends unknown[] = unknown[], B = unknown>(
   rule: AccessRule<MethodAuthorizationContext<A, B>>,
@@ -24,8 +26,10 @@ export function PreAuthorize<A extends unknown[] = unknown[], B = unknown>(
  * Lets the caller have a method's result only if the rule grants it. The method has run by then.
  *
  * @example
+ * ```ts
  * @PostAuthorize<Note>((caller, { returnObject }) => returnObject.owner === caller.name)
  * async find(id: number): Promise<Note> {}
+ * ```
  */
 export function PostAuthorize<R = unknown, A extends unknown[] = unknown[], B = unknown>(
   rule: AccessRule<PostAuthorizationContext<R, A, B>>,

@@ -36,8 +36,10 @@ const mocks = new WeakMap<FilterChainProxy, MockSecurity>();
  * once, and which nothing reads in a context that was not passed to this function.
  *
  * @example
+ * ```ts
  * const { headers } = mockSecurity(context);
  * await request(url).post('/notes').set(headers({ user: 'ada', csrf: true })).expect(201);
+ * ```
  */
 export function mockSecurity(context: ApplicationContext): MockSecurity {
   if (typeof context?.containsBean !== 'function' || !context.containsBean(FilterChainProxy)) {

@@ -20,7 +20,9 @@ export type MockUserLike = string | MockUser | Authentication;
  * Runs `action`, and all that it starts, as a user who has logged in. Returns what it returns.
  *
  * @example
+ * ```ts
  * await withMockUser({ username: 'ada', roles: ['ADMIN'] }, () => notes.deleteAll());
+ * ```
  */
 export function withMockUser<T>(action: () => T): T;
 export function withMockUser<T>(user: MockUserLike, action: () => T): T;

@@ -7,10 +7,12 @@ import { DetachedRow } from './orm-rows.js';
  * An app may declare several such beans.
  *
  * @example
+ * ```ts
  * \@Bean(SessionTypes)
  * sessionTypes() {
  *   return { Customer, 'shop.Cart': Cart };
  * }
+ * ```
  */
 export const SessionTypes = token<SessionTypes>('SessionTypes');
 export type SessionTypes = Readonly<Record<string, { readonly prototype: object; readonly name: string }>>;

@@ -10,11 +10,13 @@ import type { SessionCalls } from './session-calls.js';
  * The properties of `req.session`. Add yours by declaration merging.
  *
  * @example
+ * ```ts
  * declare module 'haricot/session' {
  *   interface SessionData {
  *     cart: string[];
  *   }
  * }
+ * ```
  */
 // eslint-disable-next-line @typescript-eslint/no-empty-object-type
 export interface SessionData {}

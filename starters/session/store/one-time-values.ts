@@ -7,8 +7,10 @@ import type { Deadline, SessionStore } from './session-store.js';
  * Values that work once, such as login codes, in every process that shares the `SessionStore`.
  *
  * @example
+ * ```ts
  * await values.put(`sms:${username}`, code, 300_000);
  * const expected = await values.take(`sms:${username}`);
+ * ```
  */
 export abstract class OneTimeValues {
   /** Stores a value for `ttlMillis`, in place of an earlier one of that key. */

@@ -17,7 +17,9 @@ type Wrappable = Record<Method, Callback | undefined> & { [WRAPPER]?: WrappedRes
  * are told not to store it.
  *
  * @example
+ * ```ts
  * responseHooksOf(res).beforeHeaders(() => res.setHeader('Server-Timing', `app;dur=${Date.now() - start}`));
+ * ```
  */
 export function responseHooksOf(res: ServerResponse): ResponseHooks {
   return ((res as unknown as Wrappable)[WRAPPER] ??= new WrappedResponse(res));

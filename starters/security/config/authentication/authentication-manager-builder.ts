@@ -27,10 +27,12 @@ export interface AuthenticationDefaults {
  * Builds an `AuthenticationManager` from providers and a parent. With neither, it builds nothing.
  *
  * @example
+ * ```ts
  * @Autowired({ inject: [AuthenticationManagerBuilder] })
  * configure(auth: AuthenticationManagerBuilder) {
  *   auth.inMemoryAuthentication().withUser('ada').password('{noop}secret').roles('USER');
  * }
+ * ```
  */
 export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuilder<AuthenticationManager | undefined> {
   /** @internal The user service that was configured last. Remember-me finds its users there. */
@@ -79,6 +81,7 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
     return this.apply(new DaoAuthenticationConfigurer(users));
   }
 
+  /** Adds a provider. Providers are tried in the order in which they were added. */
   authenticationProvider(provider: AuthenticationProvider): this {
     this.assertNotBuilt('a provider');
     this.#providers.push(provider);
@@ -94,12 +97,14 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
     return this;
   }
 
+  /** What publishes the manager's successes and failures. */
   authenticationEventPublisher(publisher: AuthenticationEventPublisher): this {
     this.assertNotBuilt('an event publisher');
     this.#eventPublisher = publisher;
     return this;
   }
 
+  /** Whether the password is removed from an authentication once it has succeeded, as it is by default. */
   eraseCredentials(erase: boolean): this {
     this.assertNotBuilt('eraseCredentials()');
     this.#eraseCredentials = erase;

@@ -21,7 +21,7 @@ export class DaoAuthenticationConfigurer<
     super();
   }
 
-  /** By default the `PasswordEncoder` bean, else the delegating encoder. */
+  /** Checks these users' passwords; by default the `PasswordEncoder` bean, else the delegating encoder. */
   passwordEncoder(encoder: PasswordEncoder): this {
     this.#passwordEncoder = encoder;
     return this;
@@ -33,6 +33,7 @@ export class DaoAuthenticationConfigurer<
     return this;
   }
 
+  /** A cache that is asked for a user before the user service. */
   userCache(cache: UserCache): this {
     this.#userCache = cache;
     return this;

@@ -16,17 +16,18 @@ export class JdbcUserDetailsManagerConfigurer extends UserDetailsManagerConfigur
     super(new JdbcUserDetailsManager(undefined));
   }
 
+  /** The database that holds the users. */
   dataSource(dataSource: DataSource): this {
     this.userDetailsService.dataSource = dataSource;
     return this;
   }
 
-  /** Gives username, password and enabled, by position. */
+  /** The query for a user, whose columns are the username, the password and whether they are enabled. */
   usersByUsernameQuery(query: string): this {
     return this.#set({ usersByUsernameQuery: query });
   }
 
-  /** Gives an authority in its second column. */
+  /** The query for a user's authorities, which are in its second column. */
   authoritiesByUsernameQuery(query: string): this {
     return this.#set({ authoritiesByUsernameQuery: query });
   }
@@ -41,7 +42,7 @@ export class JdbcUserDetailsManagerConfigurer extends UserDetailsManagerConfigur
     return this.#set({ changePasswordSql: statement });
   }
 
-  /** Put before each authority that is read. */
+  /** What is put before each authority that is read. */
   rolePrefix(prefix: string): this {
     return this.#set({ rolePrefix: prefix });
   }

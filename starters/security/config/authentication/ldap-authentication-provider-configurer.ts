@@ -8,33 +8,36 @@ import { LdapContextSourceBuilder } from './ldap-context-source-builder.js';
 export class LdapAuthenticationProviderConfigurer extends SecurityConfigurerAdapter<AuthenticationManagerBuilder> {
   readonly #options: LdapAuthenticationProviderOptions = { contextSource: { url: '' } };
 
-  /** Says where the directory is: at once, or by chained calls that end with `and()`. */
+  /** Says where the directory is, by chained calls that end with `and()`. */
   contextSource(): LdapContextSourceBuilder<this>;
+  /** Says where the directory is. */
   contextSource(options: LdapContextSourceOptions): this;
   contextSource(options?: LdapContextSourceOptions): LdapContextSourceBuilder<this> | this {
     if (options) return this.#set({ contextSource: { ...options } });
     return new LdapContextSourceBuilder(this, this.#options.contextSource);
   }
 
-  /** Such as `uid={0},ou=people`. They are tried in order, and before the search. */
+  /** Patterns for a user's DN, such as `uid={0},ou=people`. They are tried in order, and before the search. */
   userDnPatterns(...patterns: (string | readonly string[])[]): this {
     return this.#set({ userDnPatterns: patterns.flat() });
   }
 
+  /** Where the search for a user starts, relative to the DN in the URL. */
   userSearchBase(userSearchBase: string): this {
     return this.#set({ userSearchBase });
   }
 
-  /** Such as `(uid={0})`. */
+  /** The filter that finds a user, such as `(uid={0})`. */
   userSearchFilter(userSearchFilter: string): this {
     return this.#set({ userSearchFilter });
   }
 
-  /** Holds the principal's name; by default the first attribute that is compared with `{0}`. */
+  /** The attribute that holds the principal's name; by default the first attribute that is compared with `{0}`. */
   usernameAttribute(usernameAttribute: string): this {
     return this.#set({ usernameAttribute });
   }
 
+  /** Where the search for a user's groups starts, relative to the DN in the URL. */
   groupSearchBase(groupSearchBase: string): this {
     return this.#set({ groupSearchBase });
   }
@@ -49,12 +52,12 @@ export class LdapAuthenticationProviderConfigurer extends SecurityConfigurerAdap
     return this.#set({ groupSearchSubtree });
   }
 
-  /** Holds the name of the role; by default `cn`. */
+  /** The attribute that holds the name of the role; by default `cn`. */
   groupRoleAttribute(groupRoleAttribute: string): this {
     return this.#set({ groupRoleAttribute });
   }
 
-  /** By default `ROLE_`. */
+  /** What is put before a group's name to form an authority; by default `ROLE_`. */
   rolePrefix(rolePrefix: string): this {
     return this.#set({ rolePrefix });
   }

@@ -20,6 +20,7 @@ export class LdapContextSourceBuilder<Parent> {
     return this.#set({ managerDn });
   }
 
+  /** The password of the account that searches. */
   managerPassword(managerPassword: string): this {
     return this.#set({ managerPassword });
   }

@@ -4,9 +4,11 @@ import { token, type Condition } from 'haricot';
  * Marks a starter that logs users in by other means, which switches the generated user off.
  *
  * @example
+ * ```ts
  * @AutoConfiguration({ before: [UserDetailsServiceAutoConfiguration] })
  * @Implements(LoginStarter)
  * class SamlAutoConfiguration {}
+ * ```
  */
 export const LoginStarter = token<unknown>('LoginStarter');
 

@@ -14,6 +14,7 @@ export class UserDetailsBuilder<C> extends UserBuilder {
     this.#configurer = configurer;
   }
 
+  /** Returns the configurer, to add another user. */
   and(): C {
     return this.#configurer;
   }
@@ -27,6 +28,7 @@ export abstract class UserDetailsManagerConfigurer<
 
   /** Starts a user, to be finished with `password` and `roles`. */
   withUser(username: string): UserDetailsBuilder<this>;
+  /** Adds a user. */
   withUser(user: UserDetails | UserBuilder): this;
   withUser(user: string | UserDetails | UserBuilder): UserDetailsBuilder<this> | this {
     const builder = typeof user === 'string' ? new UserDetailsBuilder(user, this) : undefined;

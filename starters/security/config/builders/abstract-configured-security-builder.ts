@@ -2,6 +2,7 @@ import { type Awaitable, type BeanType, type Class, HaricotError, promised } fro
 
 /** Sees each object that a security builder creates, such as a filter or a provider, and may replace it. */
 export abstract class ObjectPostProcessor {
+  /** Returns the object, or another to use in its place. */
   abstract postProcess<T extends object>(object: T): Awaitable<T>;
 }
 
@@ -55,6 +56,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     this.#customizing.push(result);
   }
 
+  /** The first configurer of this class or a subclass, if there is one. */
   getConfigurer<C>(type: Class<C>): C | undefined {
     return [...this.#configurers].find((configurer) => configurer instanceof type) as C | undefined;
   }
@@ -64,6 +66,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     return [...this.#configurers].filter((configurer) => configurer instanceof type) as C[];
   }
 
+  /** Removes a configurer, so that it is not applied. */
   removeConfigurer(configurer: SecurityConfigurer<this>): void {
     this.#configurers.delete(configurer);
   }
@@ -73,11 +76,13 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     return this.sharedObjects.get(type) as T | undefined;
   }
 
+  /** Shares an object with this builder's configurers, in place of any other of its type. */
   setSharedObject<T>(type: BeanType<T>, object: T): this {
     this.sharedObjects.set(type, object);
     return this;
   }
 
+  /** Runs every configurer's `init`, then every `configure`, and creates the result. It can be called once. */
   async build(): Promise<Product> {
     if (this.#phase !== 'open') {
       throw new HaricotError('ALREADY_BUILT', `this ${this.name} has been built already`, {
@@ -101,16 +106,18 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
     return this.performBuild();
   }
 
+  /** Runs after every `init` and before any `configure`. */
   protected beforeConfigure(): Awaitable<void> {}
 
+  /** Creates the result, once the configurers have run. */
   protected abstract performBuild(): Awaitable<Product>;
 
-  /** A change that could have no effect is refused, and not dropped in silence. */
+  /** Throws once the builder has been built, when a change could have no effect. */
   protected assertNotBuilt(what: string): void {
     if (this.#phase === 'built') throw this.#tooLate(what);
   }
 
-  /** The same, for what is settled once every `init` has run. */
+  /** Throws once every `init` has run, for a change that must come before that. */
   protected assertNotConfiguring(what: string): void {
     if (this.#phase === 'configuring' || this.#phase === 'built') throw this.#tooLate(what);
   }
@@ -143,8 +150,10 @@ export abstract class SecurityConfigurerAdapter<
   builder!: B;
   readonly #postProcessors: ((object: object) => unknown)[] = [];
 
+  /** Shares objects with the other configurers, or adds more of them. */
   init(_builder: B): Awaitable<void> {}
 
+  /** Adds this configurer's objects to the builder. */
   configure(_builder: B): Awaitable<void> {}
 
   /** Returns the builder, for the older style of chained calls. */
@@ -154,6 +163,7 @@ export abstract class SecurityConfigurerAdapter<
 
   /** Sees each object of a class that this configurer creates. It may change it, or return another of that class. */
   withObjectPostProcessor<T extends object>(type: Class<T>, process: (object: T) => unknown): this;
+  /** Passes every object that this configurer creates through a processor. */
   withObjectPostProcessor(processor: ObjectPostProcessor): this;
   withObjectPostProcessor(first: Class | ObjectPostProcessor, process?: (object: never) => unknown): this {
     this.#postProcessors.push(async (object) => {
@@ -164,6 +174,7 @@ export abstract class SecurityConfigurerAdapter<
     return this;
   }
 
+  /** Passes an object through this configurer's post-processors, and then the builder's. */
   protected async postProcess<T extends object>(object: T): Promise<T> {
     for (const process of this.#postProcessors) object = ((await process(object)) ?? object) as T;
     return this.builder.objectPostProcessor.postProcess(object);

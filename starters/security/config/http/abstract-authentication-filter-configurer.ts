@@ -26,11 +26,13 @@ import { checkedPath, checkedUrl, withFlag } from './urls.js';
  * The base of a login's part of the DSL: its URLs, handlers, entry point and place in the chain.
  *
  * @example
+ * ```ts
  * class CodeLoginConfigurer extends AbstractAuthenticationFilterConfigurer<CodeFilter> {
  *   constructor() {
  *     super(new CodeFilter('/login/code'), '/login/code');
  *   }
  * }
+ * ```
  */
 export abstract class AbstractAuthenticationFilterConfigurer<
   F extends AbstractAuthenticationProcessingFilter = AbstractAuthenticationProcessingFilter,
@@ -68,6 +70,7 @@ export abstract class AbstractAuthenticationFilterConfigurer<
     return this.successHandler(redirectToSavedRequest(checkedUrl('defaultSuccessUrl', url), always));
   }
 
+  /** Responds to a successful login, in place of the redirect. */
   successHandler(handler: AuthenticationSuccessHandlerLike): this {
     this.#filter.setAuthenticationSuccessHandler(handler ?? redirectToSavedRequest());
     return this;
@@ -79,11 +82,13 @@ export abstract class AbstractAuthenticationFilterConfigurer<
     return this;
   }
 
+  /** Responds to a failed login, in place of the redirect. */
   failureHandler(handler: AuthenticationFailureHandlerLike): this {
     this.#failure = toFunction(handler, 'onAuthenticationFailure', 'failureHandler');
     return this;
   }
 
+  /** Builds the `details` of a login from its request. */
   authenticationDetailsSource(source: AuthenticationDetailsSourceLike): this {
     if (source) this.#filter.setAuthenticationDetailsSource(source);
     return this;
@@ -106,16 +111,18 @@ export abstract class AbstractAuthenticationFilterConfigurer<
     return this.#customLoginPage() !== undefined;
   }
 
+  /** The URL of the login page: the app's own, else `/login`. */
   getLoginPage(): string {
     return this.#customLoginPage() ?? LOGIN_PAGE_URL;
   }
 
+  /** The path to which the credentials are sent. */
   getLoginProcessingUrl(): string {
     const page = this.getLoginPage();
     return this.#loginProcessingUrl ?? (page.startsWith('/') ? withoutQuery(page) : LOGIN_PAGE_URL);
   }
 
-  /** `undefined` if there is a failure handler. */
+  /** Where a failed login is sent; `undefined` if there is a failure handler. */
   getFailureUrl(): string | undefined {
     const failure = this.#failureUrlOrHandler();
     return typeof failure === 'string' ? failure : undefined;
@@ -154,6 +161,7 @@ export abstract class AbstractAuthenticationFilterConfigurer<
     this.addAuthenticationFilter(http, await this.postProcess(filter));
   }
 
+  /** The filter that was passed to the constructor. */
   protected getAuthenticationFilter(): F {
     return this.#filter;
   }

@@ -6,12 +6,14 @@ import type { HttpSecurity } from './http-security.js';
  * The base of a part of the DSL, yours too.
  *
  * @example
+ * ```ts
  * class Captcha extends AbstractHttpConfigurer {
  *   override configure(http: HttpSecurity) {
  *     http.addFilterBefore(new CaptchaFilter(), UsernamePasswordAuthenticationFilter);
  *   }
  * }
  * http.with(new Captcha());
+ * ```
  */
 export abstract class AbstractHttpConfigurer extends SecurityConfigurerAdapter<HttpSecurity> {
   /** Takes this configurer out of the chain. */

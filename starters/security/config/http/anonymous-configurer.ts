@@ -7,13 +7,13 @@ export class AnonymousConfigurer extends AbstractHttpConfigurer {
   #principal: unknown;
   #authorities: string[] | undefined;
 
-  /** In place of `anonymousUser`. */
+  /** The principal of a visitor who has not logged in; by default `anonymousUser`. */
   principal(principal: unknown): this {
     this.#principal = principal;
     return this;
   }
 
-  /** In place of `ROLE_ANONYMOUS`. */
+  /** The authorities of such a visitor; by default `ROLE_ANONYMOUS`. */
   authorities(...authorities: string[]): this {
     checkAuthorities(authorities);
     this.#authorities = authorities;

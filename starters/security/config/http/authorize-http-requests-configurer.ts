@@ -24,7 +24,9 @@ export class AuthorizeHttpRequestsConfigurer extends AbstractHttpConfigurer {
    * Picks requests by path patterns, regular expressions or functions, after an HTTP method if you like.
    *
    * @example
+   * ```ts
    * rules.requestMatchers('DELETE', '/reports/**').hasRole('ADMIN');
+   * ```
    */
   requestMatchers(...patterns: RequestMatcherLike[]): AuthorizedUrl {
     return this.#pick(toMatchers(patterns), CallSite.ofCaller());
@@ -109,7 +111,9 @@ export class AuthorizedUrl {
    * Whoever a function of your own grants. It may be async.
    *
    * @example
+   * ```ts
    * rules.requestMatchers('/users/{name}/**').access((caller, { variables }) => caller.name === variables.name);
+   * ```
    */
   access(rule: RequestRule): AuthorizeHttpRequestsConfigurer {
     if (typeof rule !== 'function') {
@@ -121,14 +125,17 @@ export class AuthorizedUrl {
     return this.#finish(rule);
   }
 
+  /** Allows everyone, logged in or not. */
   permitAll(): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.permitAll);
   }
 
+  /** Denies everyone. */
   denyAll(): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.denyAll);
   }
 
+  /** Allows any user who has logged in, also by a remember-me cookie. */
   authenticated(): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.authenticated);
   }
@@ -138,26 +145,32 @@ export class AuthorizedUrl {
     return this.access(rules.fullyAuthenticated);
   }
 
+  /** Allows only users who were logged in by a remember-me cookie. */
   rememberMe(): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.rememberMe);
   }
 
+  /** Allows only visitors who have not logged in. */
   anonymous(): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.anonymous);
   }
 
+  /** Allows users with this role: `hasRole('ADMIN')` asks for the authority `ROLE_ADMIN`. */
   hasRole(role: string): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.hasRole(role));
   }
 
+  /** Allows users with at least one of these roles. */
   hasAnyRole(...roles: string[]): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.hasAnyRole(...roles));
   }
 
+  /** Allows users with this authority, to which no prefix is added. */
   hasAuthority(authority: string): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.hasAuthority(authority));
   }
 
+  /** Allows users with at least one of these authorities. */
   hasAnyAuthority(...authorities: string[]): AuthorizeHttpRequestsConfigurer {
     return this.access(rules.hasAnyAuthority(...authorities));
   }

@@ -33,6 +33,7 @@ export class CsrfConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** How the token is given to pages and read from requests; by default it is masked anew for each response. */
   csrfTokenRequestHandler(handler: CsrfTokenRequestAttributeHandler): this {
     this.#requestHandler = handler;
     return this;

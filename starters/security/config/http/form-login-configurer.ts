@@ -27,11 +27,13 @@ export class FormLoginConfigurer extends AbstractAuthenticationFilterConfigurer<
     super(new UsernamePasswordAuthenticationFilter());
   }
 
+  /** The name of the username field; by default `username`. */
   usernameParameter(name: string): this {
     this.getAuthenticationFilter().setUsernameParameter(name);
     return this;
   }
 
+  /** The name of the password field; by default `password`. */
   passwordParameter(name: string): this {
     this.getAuthenticationFilter().setPasswordParameter(name);
     return this;

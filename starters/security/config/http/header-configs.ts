@@ -19,6 +19,7 @@ export abstract class HeaderConfig {
   abstract createWriter(): HeaderWriter;
 }
 
+/** The options of `X-Content-Type-Options`. */
 export class ContentTypeOptionsConfig extends HeaderConfig {
   /** @internal */
   createWriter(): HeaderWriter {
@@ -26,6 +27,7 @@ export class ContentTypeOptionsConfig extends HeaderConfig {
   }
 }
 
+/** The options of the headers that forbid caching. */
 export class CacheControlConfig extends HeaderConfig {
   /** @internal */
   createWriter(): HeaderWriter {
@@ -33,9 +35,11 @@ export class CacheControlConfig extends HeaderConfig {
   }
 }
 
+/** The options of `X-XSS-Protection`. */
 export class XXssConfig extends HeaderConfig {
   #value: XXssProtection = XXssProtection.DISABLED;
 
+  /** The header's value; by default `0`. */
   headerValue(value: XXssProtection): this {
     this.#value = value;
     return this;
@@ -47,13 +51,14 @@ export class XXssConfig extends HeaderConfig {
   }
 }
 
+/** The options of `Strict-Transport-Security`. */
 export class HstsConfig extends HeaderConfig {
   #maxAge = 31_536_000;
   #includeSubDomains = true;
   #preload = false;
   #applies = (req: Request): boolean => req.secure;
 
-  /** A year by default. */
+  /** How long browsers insist on HTTPS; by default a year. */
   maxAgeInSeconds(seconds: number): this {
     if (!Number.isSafeInteger(seconds) || seconds < 0) {
       throw invalid(`the max-age of Strict-Transport-Security cannot be ${seconds}`, 'Give whole seconds, 0 or more.');
@@ -62,11 +67,13 @@ export class HstsConfig extends HeaderConfig {
     return this;
   }
 
+  /** Whether the header also covers subdomains, as it does by default. */
   includeSubDomains(include = true): this {
     this.#includeSubDomains = include;
     return this;
   }
 
+  /** Adds `preload`, which browsers' lists of HTTPS-only hosts require. */
   preload(preload = true): this {
     this.#preload = preload;
     return this;
@@ -90,14 +97,17 @@ export class HstsConfig extends HeaderConfig {
   }
 }
 
+/** The options of `X-Frame-Options`. */
 export class FrameOptionsConfig extends HeaderConfig {
   #mode = 'DENY';
 
+  /** Lets no page show the response in a frame. This is the default. */
   deny(): this {
     this.#mode = 'DENY';
     return this;
   }
 
+  /** Lets pages of the same origin show the response in a frame. */
   sameOrigin(): this {
     this.#mode = 'SAMEORIGIN';
     return this;
@@ -110,17 +120,18 @@ export class FrameOptionsConfig extends HeaderConfig {
   }
 }
 
+/** The options of `Content-Security-Policy`. */
 export class ContentSecurityPolicyConfig extends HeaderConfig {
   #directives = "default-src 'self'";
   #reportOnly = false;
 
-  /** In place of `default-src 'self'`. */
+  /** The policy; by default `default-src 'self'`. */
   policyDirectives(directives: string): this {
     this.#directives = directives;
     return this;
   }
 
-  /** Has browsers report what breaks the policy, and block nothing. */
+  /** Tells browsers to report what breaks the policy, and block nothing. */
   reportOnly(): this {
     this.#reportOnly = true;
     return this;
@@ -142,6 +153,7 @@ export class PolicyConfig<Policy extends string> extends HeaderConfig {
     super();
   }
 
+  /** The header's value. */
   policy(policy: Policy): this {
     this.value = policy;
     return this;

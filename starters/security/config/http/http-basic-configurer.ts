@@ -25,6 +25,7 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
   #entryPoint: AuthenticationEntryPoint | undefined;
   #detailsSource: AuthenticationDetailsSource = webAuthenticationDetails;
 
+  /** The realm in the `WWW-Authenticate` challenge; by default `Realm`. */
   realmName(realm: string): this {
     if (!/^[ -~\xa0-\xff]+$/.test(realm)) {
       throw new HaricotError('INVALID_HEADER', `the realm ${JSON.stringify(realm)} is not valid in a header`, {
@@ -41,6 +42,7 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** Builds the `details` of a login from its request. */
   authenticationDetailsSource(source: AuthenticationDetailsSourceLike): this {
     this.#detailsSource = toFunction(source, 'buildDetails', 'authenticationDetailsSource');
     return this;

@@ -61,10 +61,12 @@ export type FilterPosition = Class<Filter> | RequestHandler;
  * Builds one `SecurityFilterChain`. It is a prototype bean, so each chain gets its own, with the defaults applied.
  *
  * @example
+ * ```ts
  * http
  *   .authorizeHttpRequests((rules) => rules.requestMatchers('/admin/**').hasRole('ADMIN').anyRequest().authenticated())
  *   .formLogin()
  *   .build();
+ * ```
  */
 export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilterChain> {
   static readonly #registered = new Map<string, unknown>();
@@ -93,12 +95,14 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
    * Gives every `HttpSecurity` a method that applies a starter's configurer. Declare its type first.
    *
    * @example
+   * ```ts
    * declare module 'haricot/security' {
    *   interface HttpSecurity {
    *     codeLogin(customizer?: Customizer<CodeLoginConfigurer>): this;
    *   }
    * }
    * HttpSecurity.register('codeLogin', CodeLoginConfigurer);
+   * ```
    */
   static register(method: keyof HttpSecurity, type: new () => AbstractHttpConfigurer): void {
     if (HttpSecurity.#registered.get(method) === type) return;
@@ -147,6 +151,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#use(FormLoginConfigurer, customizer);
   }
 
+  /** Login by HTTP Basic: a username and a password in the `Authorization` header of each request. */
   httpBasic(customizer?: Customizer<HttpBasicConfigurer>): this {
     this.#site ??= CallSite.ofCaller();
     return this.#use(HttpBasicConfigurer, customizer);
@@ -168,18 +173,22 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#use(RememberMeConfigurer, customizer);
   }
 
+  /** Configures logout, which is on by default: a POST to `/logout` ends the session. */
   logout(customizer?: Customizer<LogoutConfigurer>): this {
     return this.#use(LogoutConfigurer, customizer);
   }
 
+  /** Configures the authentication of a visitor who has not logged in, which is on by default. */
   anonymous(customizer?: Customizer<AnonymousConfigurer>): this {
     return this.#use(AnonymousConfigurer, customizer);
   }
 
+  /** Configures CSRF protection, which is on by default: a request that changes state needs a token. */
   csrf(customizer?: Customizer<CsrfConfigurer>): this {
     return this.#use(CsrfConfigurer, customizer);
   }
 
+  /** Configures the security headers of responses, five of which are on by default. */
   headers(customizer?: Customizer<HeadersConfigurer>): this {
     return this.#use(HeadersConfigurer, customizer);
   }
@@ -199,18 +208,22 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#use(PortMapperConfigurer, customizer);
   }
 
+  /** Configures the response to a request that needs a login, and to one that is denied. */
   exceptionHandling(customizer?: Customizer<ExceptionHandlingConfigurer>): this {
     return this.#use(ExceptionHandlingConfigurer, customizer);
   }
 
+  /** Configures how the page that asked for a login is saved, so that the user returns to it. */
   requestCache(customizer?: Customizer<RequestCacheConfigurer>): this {
     return this.#use(RequestCacheConfigurer, customizer);
   }
 
+  /** Configures where a login is kept between requests; by default in the session. */
   securityContext(customizer?: Customizer<SecurityContextConfigurer>): this {
     return this.#use(SecurityContextConfigurer, customizer);
   }
 
+  /** Configures when sessions are created, how many a user may have, and the protection against fixation. */
   sessionManagement(customizer?: Customizer<SessionManagementConfigurer>): this {
     return this.#use(SessionManagementConfigurer, customizer);
   }
@@ -239,11 +252,13 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this.#addFilter(filter, filter.constructor, 0);
   }
 
+  /** Adds a filter or Express middleware just before the position of another. */
   addFilterBefore(filter: FilterLike, position: FilterPosition): this {
     this.#site ??= CallSite.ofCaller();
     return this.#addFilter(filter, position, -1);
   }
 
+  /** Adds a filter or Express middleware just after the position of another. */
   addFilterAfter(filter: FilterLike, position: FilterPosition): this {
     this.#site ??= CallSite.ofCaller();
     return this.#addFilter(filter, position, 1);
@@ -290,7 +305,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     return this;
   }
 
-  /** Has a filter see, in every chain of the app, each request of a `SwitchUserAuthenticationToken` that names it. */
+  /** Lets a filter see, in every chain of the app, each request of a `SwitchUserAuthenticationToken` that names it. */
   superviseImpersonations(name: string, supervisor: Supervisor): this {
     const supervisors = supervisorsOf(this.context);
     if (supervisors.has(name)) {

@@ -38,6 +38,7 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** Which requests log out, in place of `logoutUrl`. */
   logoutRequestMatcher(...patterns: RequestMatcherLike[]): this {
     this.#matcher = requestMatcher(...patterns);
     return this;
@@ -49,6 +50,7 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** Responds to a logout, in place of the redirect. */
   logoutSuccessHandler(handler: LogoutSuccessHandlerLike): this {
     this.#success = toFunction(handler, 'onLogoutSuccess', 'logoutSuccessHandler');
     return this;
@@ -69,6 +71,7 @@ export class LogoutConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** Clears these cookies at each logout. */
   deleteCookies(...names: string[]): this {
     return this.addLogoutHandler((req, res) => names.forEach((name) => writeCookie(req, res, name, undefined)));
   }

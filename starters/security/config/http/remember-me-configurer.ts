@@ -32,7 +32,7 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
   #ownServices: RememberMeServices | undefined;
   #successHandler: AuthenticationSuccessHandler | undefined;
 
-  /** The secret that signs cookies. Without it, they end with the process. */
+  /** The secret that signs cookies. Without it, they are valid only until the process restarts. */
   key(key: string): this {
     this.#key = checkedKey(key);
     return this;
@@ -53,19 +53,22 @@ export class RememberMeConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
-  /** Two weeks by default. If negative, the cookie also ends when the browser closes. */
+  /** How long a cookie is valid; by default two weeks. If negative, it also ends when the browser closes. */
   tokenValiditySeconds(seconds: number): this {
     return this.#set({ tokenValiditySeconds: seconds });
   }
 
+  /** The login form's field that asks for the cookie; by default `remember-me`. */
   rememberMeParameter(parameter: string): this {
     return this.#set({ parameter });
   }
 
+  /** The cookie's name; by default `remember-me`. */
   rememberMeCookieName(cookieName: string): this {
     return this.#set({ cookieName });
   }
 
+  /** The cookie's `Domain` attribute. */
   rememberMeCookieDomain(cookieDomain: string): this {
     return this.#set({ cookieDomain });
   }

@@ -51,7 +51,7 @@ export interface SessionFixationConfigurer {
   migrateSession(): void;
   /** A new id, and none of the app's `req.session` properties. */
   newSession(): void;
-  /** The id stays, and so does whoever knew it before the login. */
+  /** Keeps the id, so whoever knew it before the login shares the session. */
   none(): void;
 }
 
@@ -66,6 +66,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
   #preventsLogin = false;
   #expiredSession: SessionStrategy | undefined;
 
+  /** When this chain creates a session. With `STATELESS` it neither creates nor reads one. */
   sessionCreationPolicy(policy: SessionCreationPolicy): this {
     if (!Object.values(SessionCreationPolicy).includes(policy)) {
       throw invalid(
@@ -77,6 +78,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     return this;
   }
 
+  /** What happens to the session at a login; by default it gets a new id. */
   sessionFixation(customizer: Customizer<SessionFixationConfigurer>): this {
     const use = (strategy: SessionAuthenticationStrategy) => (): void => void (this.#atLogin = strategy);
     const choices = {
@@ -120,6 +122,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     });
   }
 
+  /** Responds to a request with a stale session id. */
   invalidSessionStrategy(strategy: FunctionOrObject<SessionStrategy, 'onInvalidSessionDetected'>): this {
     this.#invalidSession = toFunction(strategy, 'onInvalidSessionDetected', 'invalidSessionStrategy');
     return this;
@@ -132,6 +135,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     );
   }
 
+  /** Responds in the same case as `sessionAuthenticationErrorUrl`, in place of the redirect. */
   sessionAuthenticationFailureHandler(handler: AuthenticationFailureHandlerLike): this {
     this.#failureHandler = toFunction(handler, 'onAuthenticationFailure', 'sessionAuthenticationFailureHandler');
     return this;
@@ -161,6 +165,7 @@ export class SessionManagementConfigurer extends AbstractHttpConfigurer {
     return this.expiredSessionStrategy((req, res) => sendRedirect(req, res, url));
   }
 
+  /** Responds to the next request of an expired session. */
   expiredSessionStrategy(
     strategy: SessionStrategy | { onExpiredSessionDetected(event: SessionExpiredEvent): unknown },
   ): this {

@@ -22,12 +22,14 @@ export interface AdapterBuilders {
  * its order is 100.
  *
  * @example
+ * ```ts
  * @EnableWebSecurity()
  * class Security extends WebSecurityConfigurerAdapter {
  *   override configureHttp(http: HttpSecurity) {
  *     http.authorizeHttpRequests((rules) => rules.anyRequest().authenticated()).formLogin();
  *   }
  * }
+ * ```
  */
 export abstract class WebSecurityConfigurerAdapter {
   #usesGlobalManager = false;

@@ -16,10 +16,12 @@ import { assertReachable, type NamedChain } from './chain-checks.js';
  * A bean that changes what lies around all chains.
  *
  * @example
+ * ```ts
  * @Bean(WebSecurityCustomizer)
  * assets(): WebSecurityCustomizer {
  *   return (web) => web.ignoring().requestMatchers('/assets/**');
  * }
+ * ```
  */
 export const WebSecurityCustomizer = token<WebSecurityCustomizer>('WebSecurityCustomizer');
 export type WebSecurityCustomizer = (web: WebSecurity) => unknown;

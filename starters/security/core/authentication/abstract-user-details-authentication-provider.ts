@@ -23,6 +23,7 @@ type CheckerLike = UserDetailsChecker | UserDetailsChecker['check'];
  * expired, and create the result. Each step may be async.
  *
  * @example
+ * ```ts
  * class PinProvider extends AbstractUserDetailsAuthenticationProvider {
  *   protected retrieveUser(username: string) {
  *     return findEmployee(username);
@@ -31,6 +32,7 @@ type CheckerLike = UserDetailsChecker | UserDetailsChecker['check'];
  *     if (!(await isPinOf(user, token.credentials))) throw new BadCredentialsException();
  *   }
  * }
+ * ```
  */
 export abstract class AbstractUserDetailsAuthenticationProvider extends AuthenticationProvider {
   userCache: UserCache | undefined;

@@ -25,9 +25,11 @@ export interface AuthenticationFields {
  * ones: tokens are copied, and stored in sessions, field by field.
  *
  * @example
+ * ```ts
  * class ApiKeyToken extends Authentication {}
  * const request = new ApiKeyToken({ credentials: key });
  * const result = new ApiKeyToken({ principal: 'billing', authorities: ['ROLE_API'], authenticated: true });
+ * ```
  */
 // eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- defineTransient() sets the member.
 export abstract class Authentication {

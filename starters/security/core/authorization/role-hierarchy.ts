@@ -10,7 +10,9 @@ export abstract class RoleHierarchy {
  * A hierarchy that is written as text.
  *
  * @example
+ * ```ts
  * RoleHierarchyImpl.fromHierarchy('ROLE_ADMIN > ROLE_STAFF > ROLE_USER');
+ * ```
  */
 export class RoleHierarchyImpl extends RoleHierarchy {
   readonly #implied = new Map<string, ReadonlySet<string>>();

@@ -100,7 +100,9 @@ export class SecurityContext {
  * Gives any code the current user, across awaits and timers, with no need to pass the request along.
  *
  * @example
+ * ```ts
  * const name = SecurityContextHolder.context.authentication?.name;
+ * ```
  */
 export const SecurityContextHolder = {
   /** The current context. Outside any `run` it is a new, empty one each time, so a write to it reaches nobody. */

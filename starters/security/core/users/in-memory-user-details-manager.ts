@@ -11,7 +11,9 @@ import { checkNewPassword, nameTaken, noSuchUser } from './user-errors.js';
  * Keeps users in memory, until the process ends. Names match in any letter case.
  *
  * @example
+ * ```ts
  * new InMemoryUserDetailsManager(User.withUsername('ada').password('{noop}secret').roles('USER').build());
+ * ```
  */
 @Implements(UserDetailsPasswordService)
 export class InMemoryUserDetailsManager extends UserDetailsManager implements UserDetailsPasswordService {

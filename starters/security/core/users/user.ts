@@ -9,7 +9,9 @@ import { checkUserDetails, type AccountFlags, type UserDetails } from './user-de
  * A ready-made `UserDetails`. Its password shows neither in JSON nor in `console.log`.
  *
  * @example
+ * ```ts
  * User.withUsername('ada').password(await encoder.encode('secret')).roles('USER').build();
+ * ```
  */
 export class User implements UserDetails {
   readonly username: string;
@@ -95,22 +97,27 @@ export class UserBuilder {
     return this;
   }
 
+  /** Locks the account, so that its logins fail with a `LockedException`. */
   accountLocked(locked = true): this {
     return this.#set({ accountNonLocked: !locked });
   }
 
+  /** Disables the account, so that its logins fail with a `DisabledException`. */
   disabled(disabled = true): this {
     return this.#set({ enabled: !disabled });
   }
 
+  /** Marks the account as expired, so that its logins fail with an `AccountExpiredException`. */
   accountExpired(expired = true): this {
     return this.#set({ accountNonExpired: !expired });
   }
 
+  /** Marks the password as expired, so that logins fail with a `CredentialsExpiredException`. */
   credentialsExpired(expired = true): this {
     return this.#set({ credentialsNonExpired: !expired });
   }
 
+  /** Creates the user. It throws if no password was given. */
   build(): User {
     const user = new User(this.#username, this.#password, this.#authorities, this.#flags);
     if (typeof user.password !== 'string' && user.password !== null) {

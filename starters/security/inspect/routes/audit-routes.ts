@@ -24,7 +24,9 @@ interface Way {
  * Lists every Express route with who may call it, and the rules that can never match. It sends no request.
  *
  * @example
+ * ```ts
  * const { ok, routes } = await auditRoutes(context);
+ * ```
  */
 export async function auditRoutes(context: ApplicationContext, { app }: InspectOptions = {}): Promise<RouteAudit> {
   const routing = new Routing(context, app);

@@ -26,7 +26,9 @@ const SIDE_EFFECTS =
  * Sends a request through the real middleware and filters, in memory, and says what each did. No route's handler runs.
  *
  * @example
+ * ```ts
  * const { answer } = await trace(context, { path: '/admin', as: 'ada' });
+ * ```
  */
 export async function trace(context: ApplicationContext, request: TraceRequest): Promise<Trace> {
   let message = messageOf(request);

@@ -8,7 +8,9 @@ import type { RequestAuthorizationContext } from './authorization-rule.js';
  * `X-Forwarded-For` counts only from a trusted proxy. An IPv4 address and its form `::ffff:a.b.c.d` are the same.
  *
  * @example
+ * ```ts
  * rules.requestMatchers('/ops/**').access(allOf(hasRole('OPS'), hasIpAddress('10.0.0.0/8', '::1')));
+ * ```
  */
 export function hasIpAddress(...ranges: string[]): AccessRule<RequestAuthorizationContext> {
   if (ranges.length === 0) throw invalid('hasIpAddress was given no address');

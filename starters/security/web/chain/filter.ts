@@ -9,12 +9,14 @@ export type FilterChain = () => Awaitable<void>;
  * One step of a chain: it responds to the request, or returns `chain()`.
  *
  * @example
+ * ```ts
  * class TenantFilter implements Filter {
  *   doFilter(req: Request, res: Response, chain: FilterChain) {
  *     if (!req.get('X-Tenant')) throw new AccessDeniedException();
  *     return chain();
  *   }
  * }
+ * ```
  */
 export interface Filter extends Describable {
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown>;

@@ -10,10 +10,12 @@ import { runFilter } from './run-filter.js';
  * The filters for some requests. `HttpSecurity.build()` creates one, and a bean of this type replaces the default chain.
  *
  * @example
+ * ```ts
  * @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
  * chain(http: HttpSecurity) {
  *   return http.authorizeHttpRequests((rules) => rules.anyRequest().authenticated()).formLogin().build();
  * }
+ * ```
  */
 export class SecurityFilterChain {
   readonly #sharedObjects: ReadonlyMap<BeanType, unknown>;

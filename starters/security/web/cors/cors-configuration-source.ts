@@ -13,7 +13,9 @@ export abstract class CorsConfigurationSource {
  * Chooses by path: the first pattern that matches decides.
  *
  * @example
+ * ```ts
  * new UrlBasedCorsConfigurationSource().registerCorsConfiguration('/api/**', { allowedOrigins: ['https://app.example'] });
+ * ```
  */
 export class UrlBasedCorsConfigurationSource extends CorsConfigurationSource {
   readonly #byPattern = new Map<string, [RequestMatcher, CorsConfiguration]>();

@@ -46,7 +46,9 @@ const FORBIDDEN: readonly { what: string; pattern: RegExp; unless?: keyof Strict
  * The default firewall. It rejects unusual methods and ambiguous paths, and never normalizes a request.
  *
  * @example
+ * ```ts
  * new StrictHttpFirewall({ allowSemicolon: true, allowedHostnames: ['example.com'] });
+ * ```
  */
 export class StrictHttpFirewall extends HttpFirewall {
   private readonly methods?: ReadonlySet<string>;

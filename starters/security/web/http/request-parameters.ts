@@ -16,7 +16,9 @@ export type RequestParameters = (name: string) => string | undefined;
  * again. Of a repeated parameter it gives the first; one that is an object counts as missing.
  *
  * @example
+ * ```ts
  * const code = await getParameter(req, 'code');
+ * ```
  */
 export async function getParameter(req: Request, name: string): Promise<string | undefined> {
   const query = new URLSearchParams(queryOf(req.url));

@@ -58,12 +58,14 @@ const attempts = new WeakMap<SecurityContext, Attempt>();
  * chain's own, as with form login.
  *
  * @example
+ * ```ts
  * class CodeFilter extends AbstractAuthenticationProcessingFilter {
  *   async attemptAuthentication(req: Request) {
  *     return this.authenticate(req, new CodeToken({ credentials: await getParameter(req, 'code') }));
  *   }
  * }
  * http.addFilterBefore(new CodeFilter('/login/code'), UsernamePasswordAuthenticationFilter);
+ * ```
  */
 export abstract class AbstractAuthenticationProcessingFilter implements Filter {
   requiresAuthentication: RequestMatcher;

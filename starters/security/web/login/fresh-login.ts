@@ -45,7 +45,9 @@ export interface FreshLoginOptions {
  * an impersonation gets a 403. Call it in a route, or in a filter after `ExceptionTranslationFilter`.
  *
  * @example
+ * ```ts
  * const { name } = await requireFreshLogin(req, { users, returnTo: '/settings' });
+ * ```
  */
 export async function requireFreshLogin(req: Request, options: FreshLoginOptions = {}): Promise<Authentication> {
   const { context, chain, transientLogin } = exchangeOf(req);

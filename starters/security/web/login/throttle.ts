@@ -20,8 +20,10 @@ type Kind = 'address' | 'account';
  * Processes that share the session store share the counts. A dry run is checked, and not counted.
  *
  * @example
+ * ```ts
  * const texts = new Throttle('texts', { perAccount: 3, perAddress: 30, windowSeconds: 900 });
  * await texts.count(req, username);
+ * ```
  */
 export class Throttle {
   readonly #failureLimits = new WeakMap<SessionStore, Record<Kind, FailureLimit>>();

@@ -16,7 +16,9 @@ const NO_VARIABLES: Record<string, string> = Object.freeze({});
  * So is a `**` that is the first segment. As in Express, a whole segment `:name` is a variable, and `*name` is one segment or more.
  *
  * @example
+ * ```ts
  * new PathPattern('/docs/{id}/**').match('/docs/7/edit'); // { id: '7' }
+ * ```
  */
 export class PathPattern {
   /** The leading plain segments, through `foldCase`. Every path that matches, even loosely, starts with them. */

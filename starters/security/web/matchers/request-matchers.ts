@@ -29,7 +29,9 @@ const NO_REQUEST = new PredicateRequestMatcher('no request', () => false);
  * Combines what `requestMatchers` takes into one matcher.
  *
  * @example
+ * ```ts
  * requestMatcher('POST', '/hooks/**', '/callback');
+ * ```
  */
 export function requestMatcher(...patterns: RequestMatcherLike[]): RequestMatcher {
   const matchers = toMatchers(patterns);

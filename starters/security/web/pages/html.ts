@@ -16,7 +16,9 @@ export type HtmlValue = Html | string | number | false | null | undefined | read
  * Creates markup in which every value is escaped, for use between tags and in quoted attributes.
  *
  * @example
+ * ```ts
  * html`<ul>${names.map((name) => html`<li>${name}</li>`)}</ul>`
+ * ```
  */
 export function html(parts: TemplateStringsArray, ...values: HtmlValue[]): Html {
   return new Html(parts.reduce((markup, part, index) => markup + markupOf(values[index - 1]) + part));

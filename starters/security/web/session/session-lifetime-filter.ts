@@ -13,7 +13,9 @@ export const LOGIN_SEEN = 'loginSeen';
  * Ends a login's session after a fixed time, however busy it is. The request goes on without a user.
  *
  * @example
+ * ```ts
  * http.addFilterAfter(new SessionLifetimeFilter({ maxSeconds: 12 * 3600 }), SecurityContextHolderFilter);
+ * ```
  */
 export class SessionLifetimeFilter implements Filter {
   readonly #maxMillis: number;
