@@ -1,4 +1,4 @@
-/** A result that is either at hand or promised. Code on a hot path returns at once unless it must wait. */
+/** A value or a promise of one. Code on a hot path returns at once unless it must wait. */
 export type Awaitable<T> = T | Promise<T>;
 
 /** Continues with `next` when `result` is there: in the same tick if it is neither a promise nor a thenable. */

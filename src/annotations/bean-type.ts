@@ -3,7 +3,7 @@ export type Class<T = unknown> = abstract new (...args: never[]) => T;
 
 declare const valueType: unique symbol;
 
-/** Stands at run time for a type that has no class, such as a function or an interface. */
+/** Identifies at run time a type that has no class, such as a function or an interface. */
 export class Token<T> {
   declare readonly [valueType]: T;
 

@@ -63,7 +63,7 @@ export const AutoConfiguration: Stereotype<ConfigurationOptions & AutoConfigurat
  */
 export const Component: Stereotype = stereotype('component');
 
-/** A `@Component` that holds business logic. */
+/** Marks a `@Component` that holds business logic. */
 export const Service: Stereotype = Component;
 
 /** Brings configurations, components and starters into the app. Nothing is found by scanning files. */

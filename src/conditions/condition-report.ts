@@ -1,7 +1,7 @@
 import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ConditionOutcome } from './condition.js';
 
-/** What became of a class or a `@Bean` method that has conditions, or that was skipped with its class. */
+/** The outcome for a class or a `@Bean` method that has conditions, or that was skipped with its class. */
 export interface ConditionEvaluation {
   readonly definition: BeanDefinition;
   readonly included: boolean;

@@ -29,7 +29,7 @@ export interface ConditionOutcome {
   readonly beans?: readonly BeanDefinition[];
 }
 
-/** Decides whether a class or a `@Bean` method counts, and says why. */
+/** Decides whether a class or a `@Bean` method applies, and says why. */
 export type Condition = (context: ConditionContext) => ConditionOutcome;
 
 /** A decorator that holds one condition. */

@@ -11,7 +11,7 @@ export interface ExplanationNode {
   children?: ExplanationNode[];
 }
 
-/** What a starter has to say about the objects that it created. It must hold no secret. */
+/** A starter's part of an explanation, about the objects that it created. It must hold no secret. */
 export interface Section {
   id: string;
   title: string;

@@ -1,7 +1,7 @@
 /** A labelled line under a failure's description, such as `Needed by  App.users`. */
 export type FailureDetail = readonly [label: string, text: string];
 
-/** What a `HaricotError` says beside its description. */
+/** The details of a `HaricotError`, besides its description. */
 export interface Failure {
   /** What to do about it, in whole sentences. */
   action: string;

@@ -18,7 +18,7 @@ export interface InspectOptions extends RunOptions {
   without?: readonly string[];
 }
 
-/** An app that has its beans and does not run. */
+/** The result of `inspect`: an app whose beans are created but not started. */
 export interface Inspection extends AsyncDisposable {
   /** Missing if the app could not start. */
   readonly context?: ApplicationContext;

@@ -5,7 +5,7 @@ export const DEFAULT_LIFETIME_DAYS = 90;
 export const LONGEST_NAME = 100;
 const FIELDS = ['name', 'scopes', 'expiresAt', 'factors'];
 
-/** What a new API key is to be. */
+/** The settings of a new API key. */
 export interface ApiKeyRequest {
   /** It must differ from the names of the owner's other keys. */
   readonly name: string;

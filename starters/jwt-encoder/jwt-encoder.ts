@@ -4,7 +4,7 @@ import type { Jwt } from 'haricot/security';
 import { type JwtEncoderProperties, PREFIX } from './jwt-encoder-properties.js';
 import type { JwtSigningKeys } from './jwt-signing-keys.js';
 
-/** What a new token is to hold. */
+/** The content of a new token. */
 export interface JwtEncoderParameters {
   /** `iss`, `iat`, `exp` and `jti` are added where they are missing. A time is a `Date`, or seconds since 1970. */
   readonly claims: Readonly<Record<string, unknown>>;

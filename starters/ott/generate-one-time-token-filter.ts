@@ -22,7 +22,7 @@ export abstract class OneTimeTokenGenerationSuccessHandler {
   abstract handle(req: Request, token: OneTimeToken): Awaitable<unknown>;
 }
 
-/** Reads whom a request asks a token for. By default that is the parameter `username`. */
+/** Reads from a request the user who needs a token; by default from the parameter `username`. */
 export abstract class GenerateOneTimeTokenRequestResolver {
   /** `undefined` sends the user back to the login page. */
   abstract resolve(req: Request): Awaitable<GenerateOneTimeTokenRequest | undefined>;

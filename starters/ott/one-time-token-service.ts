@@ -17,12 +17,12 @@ export interface GenerateOneTimeTokenRequest {
   readonly expiresInMillis?: number;
 }
 
-/** Issues and spends one-time tokens. It does not check that the user exists. */
+/** Issues and consumes one-time tokens. It does not check that the user exists. */
 export abstract class OneTimeTokenService {
   /** Creates a token, and revokes the user's earlier ones. */
   abstract generate(request: GenerateOneTimeTokenRequest): Awaitable<OneTimeToken>;
 
-  /** Spends a token that has not expired. Of simultaneous callers, one gets it and the others `undefined`. */
+  /** Consumes a token that has not expired. Of simultaneous callers, one gets it and the others `undefined`. */
   abstract consume(tokenValue: string): Awaitable<OneTimeToken | undefined>;
 
   /** Reads a token without spending it. `haricot trace` cannot check a token without this method. */

@@ -2,7 +2,7 @@ import type { Awaitable } from 'haricot';
 import type { Mail } from 'haricot/mail';
 import { html } from 'haricot/security';
 
-/** What a mail is about. */
+/** The data from which a mail's text is written. */
 export interface AccountMailModel {
   /** The recipient. */
   readonly email: string;

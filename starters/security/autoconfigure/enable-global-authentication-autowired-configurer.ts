@@ -4,7 +4,7 @@ import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/
 /** What every class with `@EnableGlobalAuthentication` or `@EnableWebSecurity` is a bean of. */
 export const GlobalAuthenticationClass = token<unknown>('GlobalAuthenticationClass');
 
-/** Creates those classes first, so that their `@Autowired configure(auth)` methods have run before the build goes on. */
+/** Creates the `@EnableGlobalAuthentication` classes first, so that their `@Autowired` methods configure the builder. */
 export class EnableGlobalAuthenticationAutowiredConfigurer extends GlobalAuthenticationConfigurerAdapter {
   constructor(private readonly context: ApplicationContext) {
     super();

@@ -10,7 +10,7 @@ import { ContextSource, type LdapContextSourceOptions } from './context-source.j
 import { LdapConnection } from './ldap-connection.js';
 import { LdapUserDetails } from './ldap-user-details.js';
 
-/** What an `LdapAuthenticationProvider` takes. It needs `userDnPatterns` or `userSearchFilter`. */
+/** The options of an `LdapAuthenticationProvider`. It needs `userDnPatterns` or `userSearchFilter`. */
 export interface LdapAuthenticationProviderOptions extends LdapUserOptions, LdapGroupOptions {
   contextSource: LdapContextSourceOptions;
   /** Turns the roles from the directory into the user's authorities. */

@@ -10,7 +10,7 @@ import { mockLogin, type MockUserLike } from './mock-user.js';
 
 const HEADER = 'x-haricot-test-ticket';
 
-/** What a test's request is to have. */
+/** The options of a mock request. */
 export interface MockRequest {
   /** Who has logged in before. */
   user?: MockUserLike;

@@ -51,7 +51,7 @@ export interface SessionCarrier extends IncomingMessage {
   [SESSION]?: RequestSession;
 }
 
-/** The request's handle on its session, for filters and other code beneath the routes. */
+/** The request's handle on its session, for filters and other code that runs before the routes. */
 export function httpSessionOf(req: IncomingMessage): HttpSession {
   const session = (req as SessionCarrier)[SESSION];
   if (session) return session;

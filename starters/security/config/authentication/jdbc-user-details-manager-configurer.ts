@@ -8,7 +8,7 @@ import type { JdbcUserDetailsManagerOptions } from '../../jdbc/users/jdbc-option
 import type { AuthenticationManagerBuilder } from './authentication-manager-builder.js';
 import { UserDetailsManagerConfigurer } from './user-details-manager-configurer.js';
 
-/** The users of `auth.jdbcAuthentication()`. */
+/** The options of `auth.jdbcAuthentication()`. */
 export class JdbcUserDetailsManagerConfigurer extends UserDetailsManagerConfigurer<JdbcUserDetailsManager> {
   #createsSchema = false;
 

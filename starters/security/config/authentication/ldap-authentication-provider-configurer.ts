@@ -4,7 +4,7 @@ import { SecurityConfigurerAdapter } from '../builders/abstract-configured-secur
 import type { AuthenticationManagerBuilder } from './authentication-manager-builder.js';
 import { LdapContextSourceBuilder } from './ldap-context-source-builder.js';
 
-/** The users of `auth.ldapAuthentication()`. */
+/** The options of `auth.ldapAuthentication()`. */
 export class LdapAuthenticationProviderConfigurer extends SecurityConfigurerAdapter<AuthenticationManagerBuilder> {
   readonly #options: LdapAuthenticationProviderOptions = { contextSource: { url: '' } };
 

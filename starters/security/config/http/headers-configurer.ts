@@ -28,7 +28,7 @@ const DEFAULTS = [
   'frameOptions',
 ] as const;
 
-/** The options of `http.headers()`. To name a header switches it on, unless its customizer calls `disable()`. */
+/** The options of `http.headers()`. Calling a header's method switches it on, unless its customizer calls `disable()`. */
 export class HeadersConfigurer extends AbstractHttpConfigurer {
   readonly #ownWriters: HeaderWriter[] = [];
   readonly #headers = {

@@ -13,7 +13,7 @@ import {
 import { assertReachable, type NamedChain } from './chain-checks.js';
 
 /**
- * A bean that changes what lies around all chains.
+ * A bean that configures `WebSecurity`: what applies to all chains, such as the firewall and ignored requests.
  *
  * @example
  * ```ts

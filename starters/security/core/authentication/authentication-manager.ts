@@ -1,7 +1,7 @@
 import type { Awaitable } from 'haricot';
 import type { Authentication, AuthenticationType } from './authentication.js';
 
-/** Decides on a login. `ProviderManager` is the usual one. */
+/** Authenticates a login attempt. `ProviderManager` is the usual one. */
 export abstract class AuthenticationManager {
   /** Returns an authenticated token, or throws an `AuthenticationException`. */
   abstract authenticate(authentication: Authentication): Awaitable<Authentication>;

@@ -11,7 +11,7 @@ export function isKindOf(type: AuthenticationType, base: AuthenticationType): bo
   return type === base || type.prototype instanceof base;
 }
 
-/** What a token starts with. It is not authenticated unless it says so. */
+/** The initial fields of an `Authentication`. It is not authenticated unless it says so. */
 export interface AuthenticationFields {
   principal?: unknown;
   credentials?: unknown;

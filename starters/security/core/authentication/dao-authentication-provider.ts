@@ -22,12 +22,12 @@ import { PasswordAttempt } from './password-attempt.js';
 import type { CachedLogin } from './password-cache.js';
 import type { UsernamePasswordAuthenticationToken } from './username-password-authentication-token.js';
 
-/** Knows leaked passwords. It is asked at a login only after the password has matched. */
+/** Checks whether a password has leaked. It is asked at a login only after the password has matched. */
 export abstract class CompromisedPasswordChecker {
   abstract check(password: string): Awaitable<{ compromised: boolean }>;
 }
 
-/** What a `DaoAuthenticationProvider` takes beside its users. Each is also a property of it. */
+/** The options of a `DaoAuthenticationProvider`. Each is also a property of it. */
 export interface DaoAuthenticationProviderOptions {
   /** The delegating encoder unless set. */
   passwordEncoder?: PasswordEncoder;

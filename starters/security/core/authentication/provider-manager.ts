@@ -13,7 +13,7 @@ import { warnOfIgnoredGetters, warnOfInstanceTest } from './ignored-overrides.js
 import { observed } from './login-observer.js';
 import { withAwaitedChecks } from './unawaited-password-checks.js';
 
-/** What a `ProviderManager` takes beside its providers. */
+/** The options of a `ProviderManager`. */
 export interface ProviderManagerOptions {
   /** Asked when no provider has logged the user in. It publishes the event for what it decides. */
   parent?: AuthenticationManager;

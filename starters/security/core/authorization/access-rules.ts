@@ -12,7 +12,7 @@ export class AccessDeniedException extends Error {
   }
 }
 
-/** What every rule is told beside the caller. */
+/** The context that every rule receives along with the caller. */
 export interface AuthorizationContext {
   /** The caller's authorities, with those that the `RoleHierarchy` adds. */
   readonly authorities: readonly string[];

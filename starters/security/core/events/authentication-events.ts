@@ -1,7 +1,7 @@
 import type { AuthenticationException } from '../authentication/authentication-exceptions.js';
 import type { Authentication } from '../authentication/authentication.js';
 
-/** Something happened to a login. Listen for this class to hear them all. */
+/** The base of the authentication events. Listen for this class to receive them all. */
 export abstract class AbstractAuthenticationEvent {
   /** A copy of the token, with no password in it. */
   readonly authentication: Authentication;
@@ -43,7 +43,7 @@ export class AuthenticationSwitchUserEvent extends AbstractAuthenticationEvent {
   }
 }
 
-/** A login failed. Listen for this class to hear every kind of failure. */
+/** A login failed. Listen for this class to receive every kind of failure. */
 export abstract class AbstractAuthenticationFailureEvent extends AbstractAuthenticationEvent {
   constructor(
     authentication: Authentication,

@@ -24,7 +24,7 @@ import {
   type AbstractAuthenticationFailureEvent,
 } from './authentication-events.js';
 
-/** Is told the outcome of each login attempt. The login waits for it, and fails if it throws. */
+/** Receives the outcome of each login attempt. The login waits for it, and fails if it throws. */
 export abstract class AuthenticationEventPublisher {
   abstract publishAuthenticationSuccess(authentication: Authentication): Awaitable<void>;
 
@@ -53,7 +53,7 @@ const MAPPINGS: readonly Mapping[] = [
   [AuthenticationServiceException, AuthenticationFailureServiceExceptionEvent],
 ];
 
-/** Events for exceptions that have none. */
+/** The options of a `DefaultAuthenticationEventPublisher`: events for exceptions that have none by default. */
 export interface DefaultAuthenticationEventPublisherOptions {
   /** Pairs of an exception's class and its event's class. */
   additionalExceptionMappings?: Iterable<Mapping>;

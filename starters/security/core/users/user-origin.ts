@@ -34,7 +34,7 @@ export function isSameUser(principal: object, user: UserDetails): boolean {
 }
 
 /**
- * Whether a principal is a user of this service, and not a namesake from another source. Ask in a login step: a principal
+ * Whether a principal is a user of this service, not one of the same name from elsewhere. Ask in a login step: a principal
  * that has been through a session can be recognised only by its fields.
  */
 export async function isUserOf(service: UserDetailsService, principal: unknown): Promise<boolean> {

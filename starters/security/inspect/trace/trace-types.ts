@@ -28,7 +28,7 @@ export interface TraceRequest extends InspectOptions {
   csrf?: boolean;
 }
 
-/** Who is calling. */
+/** The caller of a traced request. */
 export interface TracedCaller {
   name: string;
   authorities: string[];
@@ -42,7 +42,7 @@ export interface TracedFilter {
   note?: string;
 }
 
-/** What a rule said. */
+/** A rule's decision on a traced request. */
 export interface TracedDecision {
   /** Such as `/admin/**: hasRole('ADMIN')`. None where no rule matches, which denies. */
   rule?: string;
@@ -53,7 +53,7 @@ export interface TracedDecision {
   held: string[];
 }
 
-/** A chain that the request met. */
+/** A chain that a traced request was matched against. */
 export interface TracedChain {
   description: string;
   /** The bean that declares it, such as `App.chain`. */

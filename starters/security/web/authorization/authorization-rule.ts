@@ -2,7 +2,7 @@ import type { Request } from 'express';
 import { describeRule, type AccessRule, type AuthorizationContext } from '../../core/authorization/access-rules.js';
 import type { RequestMatcher } from '../matchers/request-matcher.js';
 
-/** What a rule for requests is told beside the caller. */
+/** The context that a request's rule receives along with the caller. */
 export interface RequestAuthorizationContext extends AuthorizationContext {
   readonly req: Request;
   /** The decoded variables of the rule's path pattern. */

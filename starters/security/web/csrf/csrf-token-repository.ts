@@ -39,7 +39,7 @@ export class HttpSessionCsrfTokenRepository extends CsrfTokenRepository {
   }
 }
 
-/** What a `CookieCsrfTokenRepository` takes. */
+/** The options of a `CookieCsrfTokenRepository`. */
 export interface CookieCsrfTokenOptions extends CsrfTokenNames {
   cookieName?: string;
   cookie?: CookieOptions;

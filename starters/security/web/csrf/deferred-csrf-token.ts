@@ -4,7 +4,7 @@ import type { CsrfTokenRepository } from './csrf-token-repository.js';
 import type { CsrfTokenRequestAttributeHandler } from './csrf-token-request-handler.js';
 import type { SpentToken } from './spent-tokens.js';
 
-/** What a template finds as `_csrf`. */
+/** The CSRF token with the names under which it is sent, which a template finds as `_csrf`. */
 export interface CsrfToken {
   readonly token: string;
   readonly parameterName: string;

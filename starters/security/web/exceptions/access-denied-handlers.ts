@@ -8,7 +8,7 @@ import type { FunctionOrObject } from '../http/handlers.js';
 import { forward } from '../http/responses.js';
 import { refuseForm } from '../pages/form-retry.js';
 
-/** Responds to a request that a login would not help. */
+/** Responds to a denied request that a login would not help; by default with 403. */
 export type AccessDeniedHandler = (req: Request, res: Response, denial: AccessDeniedException) => Awaitable<unknown>;
 
 /** The function, or an object with Spring's method `handle`. */

@@ -9,7 +9,7 @@ import { sendRedirect } from '../http/responses.js';
 import { XML_HTTP_REQUEST } from '../matchers/header-request-matchers.js';
 import { ExactUrlRequestMatcher } from '../matchers/path-request-matchers.js';
 
-/** Responds to a request that needs a login: with the way to get one. */
+/** Responds to a request that needs a login, as by a redirect to the login page or a 401 challenge. */
 export type AuthenticationEntryPoint = (
   req: Request,
   res: Response,

@@ -12,7 +12,7 @@ import {
   type AuthenticationFilterOptions,
 } from '../login/abstract-authentication-processing-filter.js';
 
-/** What a `UsernamePasswordAuthenticationFilter` takes. */
+/** The options of a `UsernamePasswordAuthenticationFilter`. */
 export interface UsernamePasswordFilterOptions extends AuthenticationFilterOptions {
   /** `/login` by default. */
   loginProcessingUrl?: string;

@@ -1,4 +1,4 @@
-/** The values of `Referrer-Policy`. The plain strings do as well. */
+/** The values of `Referrer-Policy`. Plain strings work too. */
 export const ReferrerPolicy = {
   NO_REFERRER: 'no-referrer',
   NO_REFERRER_WHEN_DOWNGRADE: 'no-referrer-when-downgrade',

@@ -9,7 +9,7 @@ import type { Filter, FilterChain } from '../chain/filter.js';
 /** Adds headers to a response, just before they are sent. */
 export type HeaderWriter = (req: Request, res: Response) => void;
 
-/** Writes one header, unless the route has. */
+/** Writes one header, unless the route has set it. */
 export function staticHeader(name: string, value: string): HeaderWriter {
   try {
     validateHeaderName(name);

@@ -31,7 +31,7 @@ import {
 import { LoginRoutine } from './login-routine.js';
 import { FactorRequiredException } from './login-step.js';
 
-/** What a login filter takes. Each is also a property of it. */
+/** The options of a login filter. Each is also a property of it. */
 export interface AuthenticationFilterOptions {
   /** By default the manager of the chain that the filter is in. */
   authenticationManager?: AuthenticationManager;

@@ -25,7 +25,7 @@ export function markLocalUsers(users: UserDetailsService): LoginStep {
 }
 
 /**
- * Whether the caller is a user of this service, and not a namesake from a provider, a directory or another service.
+ * Whether the caller is a user of this service, not one of the same name from a provider, LDAP or another service.
  * It is `undefined` for a visitor, and for a login that `http.localUsers(users)` has not seen: a new login would tell.
  */
 export async function isLocalUser(req: Request, users: UserDetailsService): Promise<boolean | undefined> {

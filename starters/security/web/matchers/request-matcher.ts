@@ -11,7 +11,7 @@ export interface RequestMatch {
 
 export const EXACT: RequestMatch = { variables: Object.freeze({}), exact: true };
 
-/** Picks requests, for a rule, a chain or a filter. A plain function `(req) => boolean` will do in its place. */
+/** Picks requests, for a rule, a chain or a filter. A plain function `(req) => boolean` works in its place. */
 export abstract class RequestMatcher {
   /** How it is shown in errors, logs and explanations. */
   abstract readonly description: string;

@@ -3,7 +3,7 @@ import { HaricotError } from 'haricot';
 import { PathPatternRequestMatcher, RegexRequestMatcher } from './path-request-matchers.js';
 import { EXACT, PredicateRequestMatcher, RequestMatcher, type RequestMatch } from './request-matcher.js';
 
-/** The methods that a matcher can be limited to. The plain strings do as well. */
+/** The methods that a matcher can be limited to. Plain strings work too. */
 export const HttpMethod = {
   GET: 'GET',
   HEAD: 'HEAD',

@@ -13,7 +13,7 @@ import { CookieUsers, RememberMeServices } from './remember-me-services.js';
 
 const TWO_WEEKS_IN_SECONDS = 14 * 24 * 60 * 60;
 
-/** What both kinds of remember-me cookie take. */
+/** The options of both kinds of remember-me cookie. */
 export interface RememberMeOptions {
   /** The field of the login that asks for the cookie; `remember-me` by default. */
   parameter?: string;

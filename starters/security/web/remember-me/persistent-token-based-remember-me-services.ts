@@ -31,7 +31,7 @@ export class CookieTheftException extends AuthenticationException {
 }
 
 /**
- * A cookie with a lasting series and a value that changes with use, so that a copy gives itself away.
+ * A cookie with a lasting series and a value that changes with use, so that a stolen copy is detected.
  *
  * A response can be lost, so the previous value stays good until a browser is known to have the new one. If it comes
  * back before then, it gets yet another value, and whoever did receive the first holds one that counts as theft.

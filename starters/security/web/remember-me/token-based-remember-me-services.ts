@@ -12,7 +12,7 @@ import { sameSecret } from './cookie-fields.js';
 /** The digest that signs a cookie. */
 export type RememberMeTokenAlgorithm = 'SHA256' | 'MD5';
 
-/** What signed cookies take. Both algorithms are `SHA256` by default. */
+/** The options of signed remember-me cookies. Both algorithms are `SHA256` by default. */
 export interface TokenBasedRememberMeOptions extends RememberMeOptions {
   /** Signs new cookies. */
   encodingAlgorithm?: RememberMeTokenAlgorithm;
@@ -20,7 +20,7 @@ export interface TokenBasedRememberMeOptions extends RememberMeOptions {
   matchingAlgorithm?: RememberMeTokenAlgorithm;
 }
 
-/** Spring's signed cookie. Nothing is stored, and a new password or key ends it. */
+/** Spring's signed cookie. Nothing is stored, and a new password or key invalidates it. */
 export class TokenBasedRememberMeServices extends AbstractRememberMeServices {
   /** Asked about each valid cookie. `issuedAt` is its signed expiry less the validity, in milliseconds since 1970. */
   isRevoked: ((username: string, issuedAt: number) => Awaitable<boolean>) | undefined;

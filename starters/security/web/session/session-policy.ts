@@ -4,7 +4,7 @@ import { httpSessionOf } from 'haricot/session';
 import type { Authentication } from '../../core/authentication/authentication.js';
 import type { SessionLimit } from './session-limit.js';
 
-/** When a chain creates a session. The plain strings do as well. */
+/** When a chain creates a session. Plain strings work too. */
 export const SessionCreationPolicy = {
   /** For every request. */
   ALWAYS: 'always',
