@@ -8,11 +8,7 @@ import { Bean, Configuration, Scope } from 'haricot';
 import { DataSource } from 'haricot/data';
 import { MailSender } from 'haricot/mail';
 import { OneTimeTokenGenerationSuccessHandler, TestOneTimeTokenOutbox } from 'haricot/ott';
-import {
-  AbstractHttpConfigurer,
-  InMemoryTokenRepository,
-  UserDetailsService,
-} from 'haricot/security';
+import { AbstractHttpConfigurer, InMemoryTokenRepository, UserDetailsService } from 'haricot/security';
 import { JwtStarter } from 'haricot/security/jwt';
 import { Routes } from 'haricot/web';
 import { useScratchProject } from '../cli/scratch-project.js';
@@ -97,7 +93,9 @@ describe("the manual's examples", () => {
     const expectLogin = (app) =>
       visit(app.withProperties({ 'session.store': 'database' }), async ({ browser }) => {
         const ada = browser();
-        expect(await ada.post('/login/code', { form: { code: '123456', _csrf: (await ada.get('/csrf')).body } })).to.include({ status: 302, location: '/' });
+        expect(
+          await ada.post('/login/code', { form: { code: '123456', _csrf: (await ada.get('/csrf')).body } }),
+        ).to.include({ status: 302, location: '/' });
         expect((await ada.get('/hello')).body).to.equal('GET /hello ada');
       });
     const routes = () => hello().get('/csrf', (req, res) => res.send(req.csrfToken()));
