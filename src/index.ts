@@ -30,6 +30,7 @@ export { ApplicationEventPublisher, ApplicationReadyEvent, ContextClosedEvent } 
 export { HealthIndicator, type Health } from './context/health-indicator.js';
 export { run, type RunOptions } from './context/run.js';
 export { SectionContributor, type ExplanationNode, type Section } from './context/section-contributor.js';
+export type { StepRecorder, StepSource } from './context/step-recorder.js';
 export { starter, type DefinedBean, type Source, type Starter } from './annotations/source.js';
 export { CallSite } from './errors/call-site.js';
 export { HaricotError, type Failure } from './errors/haricot-error.js';

@@ -12,7 +12,7 @@ import type { StallDetector } from './stall-detector.js';
 export type Steps<T = unknown> = Generator<BeanDefinition | Promise<unknown>, T, unknown>;
 
 /** A bean that is being created. */
-interface Creation {
+export interface Creation {
   readonly definition: BeanDefinition;
   readonly steps: Steps;
   /** The creation that asked for this one. */
@@ -22,7 +22,15 @@ interface Creation {
   done: boolean;
 }
 
-type Result = { readonly value: unknown } | { readonly error: unknown };
+export type Result = { readonly value: unknown } | { readonly error: unknown };
+
+/** Is told when the creation of a bean begins and ends. */
+export interface CreationObserver {
+  /** Receives a function that tells which creation the calling code is part of. */
+  follow(currentCreation: () => Creation | undefined): void;
+  creating(creation: Creation): void;
+  created(creation: Creation, result: Result): void;
+}
 
 /** Runs the steps that create beans: each singleton once, and a cycle as an error, even one across an `await`. */
 export class BeanCreator {
@@ -37,7 +45,10 @@ export class BeanCreator {
     private readonly singletons: Singletons,
     private readonly graph: DependencyGraph,
     private readonly stalls: StallDetector,
-  ) {}
+    private readonly observer?: CreationObserver,
+  ) {
+    observer?.follow(() => this.caller());
+  }
 
   /** The bean whose creation the caller is part of. */
   get current(): BeanDefinition | undefined {
@@ -125,11 +136,13 @@ export class BeanCreator {
     const creation = { definition, steps: this.stepsOf(definition), parent, waiters: [], done: false };
     if (definition.scope === 'singleton') this.inCreation.set(definition, creation);
     this.active++;
+    this.observer?.creating(creation);
     return creation;
   }
 
   private finish(creation: Creation, result: Result): void {
     creation.done = true;
+    this.observer?.created(creation, result);
     const isSingleton = this.inCreation.delete(creation.definition);
     if (isSingleton && 'value' in result) this.singletons.add(creation.definition, result.value);
     for (const waiter of creation.waiters) {

@@ -11,7 +11,7 @@ import { missingMember } from '../errors/declaration-failures.js';
 import type { Logger } from '../logging/logger.js';
 import type { Logging } from '../logging/logging.js';
 import type { Environment } from '../properties/environment.js';
-import { BeanCreator, type Steps } from './bean-creator.js';
+import { BeanCreator, type CreationObserver, type Steps } from './bean-creator.js';
 import { interceptBeanMethod } from './bean-methods.js';
 import { BeanResolver } from './bean-resolver.js';
 import { DependencyGraph } from './dependency-graph.js';
@@ -46,10 +46,17 @@ export class BeanFactory {
     report: ConditionReport,
     readonly environment: Environment,
     readonly logging: Logging,
+    observer?: CreationObserver,
   ) {
     this.logger = logging.logger('haricot');
     this.stalls = new StallDetector(this.logger);
-    this.creator = new BeanCreator((definition) => this.create(definition), this.singletons, this.graph, this.stalls);
+    this.creator = new BeanCreator(
+      (definition) => this.create(definition),
+      this.singletons,
+      this.graph,
+      this.stalls,
+      observer,
+    );
     this.beans = new BeanResolver(registry, report, this.singletons, this.graph, this.creator);
   }
 

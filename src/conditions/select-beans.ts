@@ -3,18 +3,31 @@ import type { Source } from '../annotations/source.js';
 import { autoConfigurationsOf, orderAutoConfigurations } from '../definitions/auto-configurations.js';
 import type { BeanDefinition } from '../definitions/bean-definition.js';
 import { BeanRegistry } from '../definitions/bean-registry.js';
-import { readCandidates, type Candidate, type DeferredImport } from '../definitions/read-candidates.js';
+import {
+  readCandidates,
+  type Candidate,
+  type DeferredImport,
+  type ReadObserver,
+} from '../definitions/read-candidates.js';
 import type { Environment } from '../properties/environment.js';
 import { ConditionReport, type ConditionEvaluation } from './condition-report.js';
 import type { Condition, ConditionContext } from './condition.js';
 import type { Exclusions } from './exclusions.js';
 import { Selection } from './selection.js';
 
+/** Is told of each step of the selection as it happens. */
+export interface SelectionObserver extends ReadObserver {
+  /** An auto-configuration is about to be read or, without one, the app's own classes. */
+  reading(autoConfiguration: Class | undefined): void;
+  decided(evaluation: ConditionEvaluation): void;
+}
+
 /** What decides, beside the properties, which definitions become beans. */
 export interface SelectionRules extends Pick<ConditionContext, 'isInstalled'> {
   readonly exclusions: Exclusions;
   /** Gives a reason to leave a bean out whatever its conditions say, or `undefined` to keep it. */
   readonly veto?: (definition: BeanDefinition) => string | undefined;
+  readonly observer?: SelectionObserver;
 }
 
 /**
@@ -50,13 +63,19 @@ class BeanSelector {
 
   /** Reads a group of sources, registers the definitions whose conditions match, and records why. */
   register(sources: readonly Source[], autoConfiguration?: Class): Candidate[] {
-    const { candidates, deferred } = readCandidates(sources, this.registered, autoConfiguration);
+    const { observer } = this.rules;
+    observer?.reading(autoConfiguration);
+    const { candidates, deferred } = readCandidates(sources, this.registered, autoConfiguration, observer);
     this.deferred.push(...deferred);
     this.forgetEarlierSkips(candidates);
 
     const context = { environment: this.environment, isInstalled: this.rules.isInstalled };
-    const selection = new Selection(candidates, this.registry, context, (each) =>
-      this.conditionsOf(each, autoConfiguration),
+    const selection = new Selection(
+      candidates,
+      this.registry,
+      context,
+      (each) => this.conditionsOf(each, autoConfiguration),
+      (evaluation) => observer?.decided(evaluation),
     );
     for (const [candidate, { included, evaluation }] of selection.decideAll()) {
       if (evaluation) this.evaluations.set(candidate, evaluation);

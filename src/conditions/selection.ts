@@ -25,6 +25,7 @@ export class Selection {
     private readonly registry: BeanRegistry,
     private readonly context: Pick<ConditionContext, 'environment' | 'isInstalled'>,
     private readonly conditionsOf: (candidate: Candidate) => readonly Condition[],
+    private readonly onDecided: (evaluation: ConditionEvaluation) => void,
   ) {}
 
   decideAll(): [Candidate, Decision][] {
@@ -80,7 +81,9 @@ export class Selection {
     const { decider: failed, outcomes } = evaluateUntil(false, this.conditionsOf(candidate), context);
     if (outcomes.length === 0) return { included: true };
     const { match: included, reason, fix } = failed ?? summary(true, outcomes);
-    return { included, evaluation: { definition, included, reason, ...(failed && { fix }), outcomes } };
+    const evaluation = { definition, included, reason, ...(failed && { fix }), outcomes };
+    this.onDecided(evaluation);
+    return { included, evaluation };
   }
 
   /** The beans that a condition sees: those registered earlier, and those of this group that are included. */

@@ -17,6 +17,7 @@ import type { Logger } from '../logging/logger.js';
 import type { Logging } from '../logging/logging.js';
 import { Environment } from '../properties/environment.js';
 import { ApplicationEventPublisher, ApplicationReadyEvent, ContextClosedEvent, EventMulticaster } from './events.js';
+import type { StartObserver, StepRecorder } from './step-recorder.js';
 import type { Source } from '../annotations/source.js';
 
 /** A running app: its beans, and why it has them. `run` resolves to it, and it is a bean itself. */
@@ -27,6 +28,7 @@ export class ApplicationContext {
   readonly #factory: BeanFactory;
   readonly #beans: BeanResolver;
   readonly #logger: Logger;
+  readonly #observer: StartObserver | undefined;
   readonly #events = new EventMulticaster();
   /** Request handlers call `getBean` too, so a repeated look-up skips the choice among candidates. */
   readonly #singletonsByType = new Map<BeanType, unknown>();
@@ -41,7 +43,12 @@ export class ApplicationContext {
   readonly closed = new Promise<void>((resolve) => (this.#onClosed = resolve));
 
   /** @internal Reads the definitions. No bean is created before `refresh`. */
-  constructor(sources: readonly Source[], environment: Environment, logging: Logging, rules: SelectionRules) {
+  constructor(
+    sources: readonly Source[],
+    environment: Environment,
+    logging: Logging,
+    rules: SelectionRules & { observer?: StartObserver },
+  ) {
     const builtIn = (type: BeanType, name: string, bean: unknown): Source =>
       defineBean(type, () => bean, { name, destroyMethod: false });
     const { registry, report } = selectBeans(
@@ -56,7 +63,8 @@ export class ApplicationContext {
     );
     this.environment = environment;
     this.conditions = report;
-    this.#factory = new BeanFactory(registry, report, environment, logging);
+    this.#factory = new BeanFactory(registry, report, environment, logging, rules.observer);
+    this.#observer = rules.observer;
     this.#beans = this.#factory.beans;
     this.#logger = logging.logger('haricot');
   }
@@ -64,6 +72,11 @@ export class ApplicationContext {
   /** The warnings logged so far in this start, whatever the log level. Empty once the app has started. */
   get startupWarnings(): readonly { readonly logger: string; readonly message: string }[] {
     return this.#factory.logging.startupWarnings ?? [];
+  }
+
+  /** Records steps for `haricot explain --steps`. It is `undefined` unless the app was started by `inspect`. */
+  get steps(): StepRecorder | undefined {
+    return this.#observer;
   }
 
   /** A tsyringe container that resolves this context's beans, by class and by name. */
@@ -157,6 +170,7 @@ export class ApplicationContext {
 
   /** @internal Creates the singletons: post-processors, then configurations, then the rest. */
   async refresh(): Promise<void> {
+    this.#observer?.refreshing();
     const eager = this.beanDefinitions.filter((bean) => bean.scope === 'singleton' && !bean.lazy);
     this.#factory.postProcessors = await this.getBeanProvider(BeanPostProcessor).getAll();
     await this.#factory.creator.tracking(async () => {

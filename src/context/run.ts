@@ -12,6 +12,7 @@ import { Exclusions } from '../conditions/exclusions.js';
 import { assertOneCopy } from './installed-copies.js';
 import { closeOnSignals } from './shutdown-hook.js';
 import type { Source } from '../annotations/source.js';
+import type { StartObserver } from './step-recorder.js';
 import { TAKE_OVER } from './take-over.js';
 
 /** The options of `run`. */
@@ -27,7 +28,7 @@ export interface RunOptions extends EnvironmentOptions {
 }
 
 type StartOptions = Pick<RunOptions, 'exclude' | 'logger' | 'shutdownHook'> &
-  Partial<Omit<SelectionRules, 'exclusions'>>;
+  Partial<Omit<SelectionRules, 'exclusions' | 'observer'>>;
 
 /**
  * Starts an app: reads its definitions and the auto-configurations, creates the singletons, and starts what runs.
@@ -80,10 +81,16 @@ export function readContext(
   environment: Environment,
   logging: Logging,
   { exclude = [], veto, isInstalled: has = isInstalled }: StartOptions,
+  observer?: StartObserver,
 ): ApplicationContext {
   assertOneCopy();
   const exclusions = new Exclusions(exclude, environment);
-  const context = new ApplicationContext(sources, environment, logging, { exclusions, veto, isInstalled: has });
+  const context = new ApplicationContext(sources, environment, logging, {
+    exclusions,
+    veto,
+    isInstalled: has,
+    observer,
+  });
   exclusions.checkNames(logging.logger('haricot'));
   return context;
 }

@@ -23,6 +23,11 @@ export interface DeferredImport {
   readonly importer: Candidate | undefined;
 }
 
+/** Is told of each class or defined bean, with its `@Bean` methods, once it has been read. */
+export interface ReadObserver {
+  read(candidate: Candidate, methods: readonly Candidate[]): void;
+}
+
 /**
  * Reads sources and all that they import, except those in `done`. As in Spring, what a class imports comes before the
  * class and its own beans. An auto-configuration is deferred, unless it is the one to be read.
@@ -30,7 +35,8 @@ export interface DeferredImport {
 export function readCandidates(
   sources: readonly Source[],
   done: ReadonlySet<Source>,
-  autoConfiguration?: Class,
+  autoConfiguration: Class | undefined,
+  observer: ReadObserver | undefined,
 ): { candidates: Candidate[]; deferred: DeferredImport[] } {
   const candidates: Candidate[] = [];
   const deferred: DeferredImport[] = [];
@@ -43,7 +49,10 @@ export function readCandidates(
     const { done: isComplete, value: source } = imports.next();
     if (isComplete) {
       stack.pop();
-      if (importer) candidates.push(importer, ...beanMethodsOf(importer));
+      if (!importer) continue;
+      const methods = beanMethodsOf(importer);
+      candidates.push(importer, ...methods);
+      observer?.read(importer, methods);
     } else if (isAutoConfiguration(source) && source !== autoConfiguration) {
       deferred.push({ source, importer });
     } else if (seen.has(source)) {

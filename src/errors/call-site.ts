@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { isAbsolute } from 'node:path';
-import { translatorFor, type Translator } from './source-location.js';
+import { translatorFor, type SourceLocation, type Translator } from './source-location.js';
 
 /** `at name (file:1:2)`, or `at file:1:2`, where the file may have parentheses of its own. */
 const FRAME = /^\s*at (?:async )?(?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/;
@@ -22,14 +22,14 @@ const translators = new Map<string, Translator>();
 export class CallSite {
   private readonly stack?: unknown;
 
-  private constructor() {}
+  private constructor(private readonly skip: number) {}
 
-  /** Where the function that calls this was itself called. */
-  static ofCaller(this: void): CallSite {
-    const site = new CallSite();
+  /** Where the function that calls this was itself called or, with `skip`, that many calls further out. */
+  static ofCaller(this: void, skip = 0): CallSite {
+    const site = new CallSite(skip);
     const limit = Error.stackTraceLimit;
     // An assignment would throw under --frozen-intrinsics.
-    Reflect.set(Error, 'stackTraceLimit', 2);
+    Reflect.set(Error, 'stackTraceLimit', 2 + skip);
     Error.captureStackTrace(site, CallSite.ofCaller);
     Reflect.set(Error, 'stackTraceLimit', limit);
     return site;
@@ -37,12 +37,17 @@ export class CallSite {
 
   /** Such as `src/app.ts:14`, or nothing where the place cannot be found. */
   describe(): string | undefined {
+    const place = this.locate();
+    return place && `${place.file}:${place.line}`;
+  }
+
+  /** @internal */
+  locate(): SourceLocation | undefined {
     try {
-      const [, url, line, column] = FRAME.exec(String(this.stack).split('\n')[2] ?? '') ?? [];
+      const [, url, line, column] = FRAME.exec(String(this.stack).split('\n')[2 + this.skip] ?? '') ?? [];
       if (!url) return undefined;
       if (!translators.has(url)) translators.set(url, translatorFor({ url, sourceMapURL: sourceMapUrlOf(url) }));
-      const place = translators.get(url)!({ lineNumber: Number(line) - 1, columnNumber: Number(column) - 1 });
-      return `${place.file}:${place.line}`;
+      return translators.get(url)!({ lineNumber: Number(line) - 1, columnNumber: Number(column) - 1 });
     } catch {
       return undefined; // code from eval, or an Error.prepareStackTrace of the app's own
     }

@@ -10,7 +10,7 @@ import type { ExplainedBean } from './explanation.js';
 const HARICOT = import.meta.url.replace(/(dist\/chunks|(dist\/)?src\/explain)\/[^/]*$/, '');
 
 /** The beans of a context, and then the declarations that were skipped. */
-function definitionsIn({ beanDefinitions, conditions }: ApplicationContext): BeanDefinition[] {
+export function definitionsIn({ beanDefinitions, conditions }: ApplicationContext): BeanDefinition[] {
   const skipped = conditions.evaluations.filter(({ included }) => !included).map(({ definition }) => definition);
   return [...beanDefinitions, ...skipped];
 }

@@ -18,7 +18,7 @@ export async function explain(context: ApplicationContext): Promise<Explanation>
   for (const contribute of await context.getBeanProvider(SectionContributor).getAll()) {
     sections.push(...(await contribute(context, (object) => ids.get(object))));
   }
-  return { beans, sections, log: [] };
+  return { beans, sections, log: [], steps: [] };
 }
 
 /** An object that two beans expose counts as the first. */

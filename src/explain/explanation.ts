@@ -28,12 +28,28 @@ export interface ExplainedBean {
   uses: number[];
 }
 
+/** One thing that happened in a start. */
+export interface StartStep {
+  /** `definitions`, `conditions`, `beans`, or what a starter calls its own steps, such as `security`. */
+  phase: string;
+  /** How many steps it is part of. One that is deeper than the step before it happened within that step. */
+  depth: number;
+  /** A sentence, with secrets masked and control characters escaped. */
+  text: string;
+  /** The line behind it: from the working directory, and in the TypeScript source where there is a source map. */
+  location?: { file: string; line: number };
+  /** The id of the bean that it is about. */
+  bean?: number;
+}
+
 /** What an app is made of, and why. It is plain JSON. */
 export interface Explanation {
   beans: ExplainedBean[];
   sections: Section[];
   /** The lines of the start, such as `WARN [security] ...`, with secrets masked. Only `inspect` has them. */
   log: string[];
+  /** What happened in the start, in order, up to its failure if it failed. Only `inspect` has them. */
+  steps: StartStep[];
   /** Why the app could not start. */
   failure?: { code: string; message: string };
 }

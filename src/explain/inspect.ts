@@ -8,9 +8,11 @@ import { Logging, type Level, type LogDestination } from '../logging/logging.js'
 import type { Environment } from '../properties/environment.js';
 import { loadEnvironment } from '../properties/load-environment.js';
 import { explainBeans } from './explain-beans.js';
+import { explainSteps } from './explain-steps.js';
 import { explain } from './explain.js';
 import type { Explanation } from './explanation.js';
 import { maskSecrets } from './mask-secrets.js';
+import { StartRecorder } from './start-recorder.js';
 
 /** The options of `inspect`. A `logger` gets the log as it is, with no mask. */
 export interface InspectOptions extends RunOptions {
@@ -45,6 +47,7 @@ export async function inspect(app: Source | readonly Source[], options: InspectO
     return 'it was left out on request';
   };
 
+  const recorder = new StartRecorder();
   let environment: Environment | undefined;
   let context: ApplicationContext | undefined;
   let explanation: Explanation;
@@ -52,15 +55,18 @@ export async function inspect(app: Source | readonly Source[], options: InspectO
     environment = await loadEnvironment(options);
     const logging = new Logging(environment, logger);
     const sources = [...[app].flat(), ...(await discoverStarters(environment, logging.logger('haricot')))];
-    const read = (context = readContext(sources, environment, logging, { exclude: options.exclude, veto }));
+    const read = (context = readContext(sources, environment, logging, { exclude: options.exclude, veto }, recorder));
     if (unmatched.size === 0) await read.refresh().finally(() => reportProperties(read, logging));
-    explanation = unmatched.size === 0 ? await explain(read) : { beans: [], sections: [], log: [] };
+    recorder.stop();
+    explanation = unmatched.size === 0 ? await explain(read) : { beans: [], sections: [], log: [], steps: [] };
   } catch (error) {
+    recorder.fail(error);
     const { code, message } = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
     const failure = { code, message: maskSecrets(message, environment) };
-    explanation = { beans: context ? explainBeans(context) : [], sections: [], log: [], failure };
+    explanation = { beans: context ? explainBeans(context) : [], sections: [], log: [], steps: [], failure };
   }
   explanation.log = lines.map((line) => maskSecrets(line, environment));
+  explanation.steps = explainSteps(recorder.steps, explanation.beans, context, environment);
 
   const close = async (): Promise<void> => await context?.abandon();
   if (explanation.failure || unmatched.size > 0) await close();

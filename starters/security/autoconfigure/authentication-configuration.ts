@@ -11,6 +11,7 @@ import {
 import { AuthenticationManagerBuilder } from '../config/authentication/authentication-manager-builder.js';
 import { GlobalAuthenticationConfigurerAdapter } from '../config/authentication/global-authentication-configurer-adapter.js';
 import { ObjectPostProcessor } from '../config/builders/abstract-configured-security-builder.js';
+import { BuildSteps } from '../config/builders/build-steps.js';
 import { orderedBeans } from '../config/builders/ordered-beans.js';
 import { AuthenticationManagerDelegator } from '../core/authentication/authentication-manager-delegator.js';
 import { AuthenticationManager } from '../core/authentication/authentication-manager.js';
@@ -48,7 +49,7 @@ export class AuthenticationConfiguration {
   /** @internal The builder of the global manager, which an `@Autowired` method of the app may fill. */
   @Bean(AuthenticationManagerBuilder)
   authenticationManagerBuilder(): Promise<AuthenticationManagerBuilder> {
-    return this.newBuilder();
+    return this.newBuilder('the global AuthenticationManagerBuilder');
   }
 
   /** @internal First, lets those `@Autowired` methods run. */
@@ -81,22 +82,26 @@ export class AuthenticationConfiguration {
   async getAuthenticationManager(): Promise<AuthenticationManager> {
     if (this.#isStarted) return this.#built ?? new AuthenticationManagerDelegator(() => this.#building);
     this.#isStarted = true;
+    const step = this.context.steps?.begin('security', 'Build the global AuthenticationManager, once for all chains.');
     this.#building = this.#build();
     this.#built = await this.#building;
+    step?.end();
     return this.#built;
   }
 
   /** @internal An empty builder, with the app's event publisher and, when it needs one, the app's encoder. */
-  async newBuilder(): Promise<AuthenticationManagerBuilder> {
+  async newBuilder(title = "the chain's AuthenticationManagerBuilder"): Promise<AuthenticationManagerBuilder> {
     const { context, logger } = this;
     const passwordEncoder = async (): Promise<PasswordEncoder> =>
       (await context.getBeanProvider(PasswordEncoder).getIfAvailable()) ??
       PasswordEncoderFactories.createDelegatingPasswordEncoder();
     const publisher = await context.getBeanProvider(AuthenticationEventPublisher).getIfAvailable();
-    return new AuthenticationManagerBuilder(await context.resolveBean(ObjectPostProcessor), {
+    const builder = new AuthenticationManagerBuilder(await context.resolveBean(ObjectPostProcessor), {
       passwordEncoder,
       logger,
-    }).authenticationEventPublisher(
+    });
+    builder.startSteps = context.steps && new BuildSteps(context.steps, builder, title);
+    return builder.authenticationEventPublisher(
       publisher ?? new DefaultAuthenticationEventPublisher(context.getBean(ApplicationEventPublisher)),
     );
   }

@@ -20,14 +20,18 @@ export class InitializeAuthenticationProviderBeanManagerConfigurer extends Globa
   private async useProviderBean(auth: AuthenticationManagerBuilder): Promise<void> {
     const providers = this.context.getBeanProvider(AuthenticationProvider);
     const names = providers.definitions.map(({ name }) => name);
-    if (auth.isConfigured || names.length === 0) return;
+    if (names.length === 0)
+      return auth.startSteps?.record('There is no AuthenticationProvider bean, so it adds nothing.');
+    if (auth.isConfigured) return auth.startSteps?.record('The builder is configured already, so it adds nothing.');
     if (names.length > 1) {
+      auth.startSteps?.record(`There are several AuthenticationProvider beans (${names.join(', ')}), so it uses none.`);
       this.logger.info(
         `Found ${names.length} AuthenticationProvider beans (${names.join(', ')}), so the global AuthenticationManager ` +
           'uses none of them. To use them, pass each to http.authenticationProvider().',
       );
       return;
     }
+    auth.startSteps?.record(`Use the only AuthenticationProvider bean, ${names[0]}.`);
     auth.authenticationProvider(await providers.getObject());
     this.logger.info(`Global AuthenticationManager configured with AuthenticationProvider bean with name ${names[0]}`);
   }

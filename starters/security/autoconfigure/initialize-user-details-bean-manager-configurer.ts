@@ -29,8 +29,10 @@ export class InitializeUserDetailsBeanManagerConfigurer extends GlobalAuthentica
     const services = this.context.getBeanProvider(UserDetailsService);
     const { definitions } = services;
     const names = definitions.map(({ name }) => name).join(', ');
-    if (definitions.length === 0) return;
+    if (definitions.length === 0)
+      return auth.startSteps?.record('There is no UserDetailsService bean, so it adds nothing.');
     if (auth.isConfigured) {
+      auth.startSteps?.record(`The builder is configured already, so no UserDetailsService bean is used (${names}).`);
       return this.logger.warn(
         `The global AuthenticationManager has providers already, so the UserDetailsService beans will not be used (${names}). ` +
           'Remove those providers, or put a DaoAuthenticationProvider for these users beside them.',
@@ -38,6 +40,7 @@ export class InitializeUserDetailsBeanManagerConfigurer extends GlobalAuthentica
     }
     const users = await services.getIfUnique();
     if (!users) {
+      auth.startSteps?.record(`No single UserDetailsService bean is @Primary (${names}), so it uses none.`);
       return this.logger.warn(
         `Found ${definitions.length} UserDetailsService beans (${names}), so the global AuthenticationManager uses none ` +
           'of them. Mark one @Primary, or pass each to the http.userDetailsService() of its chain.',
@@ -45,6 +48,8 @@ export class InitializeUserDetailsBeanManagerConfigurer extends GlobalAuthentica
     }
 
     const isAlone = definitions.length === 1;
+    const { name, label } = definitions.find(({ primary }) => primary) ?? definitions[0]!;
+    auth.startSteps?.record(`Use the ${isAlone ? 'only' : '@Primary'} UserDetailsService bean, ${label}.`);
     const provider = new DaoAuthenticationProvider(users, {
       passwordEncoder: await auth.defaults.passwordEncoder(),
       // Among several user services, the one bean that stores passwords may well belong to another.
@@ -56,7 +61,6 @@ export class InitializeUserDetailsBeanManagerConfigurer extends GlobalAuthentica
     auth.authenticationProvider(provider);
     auth.defaultUserDetailsService = users;
     if (!isAlone) auth.setSharedObject(ChosenAsPrimary, true);
-    const { name } = definitions.find(({ primary }) => primary) ?? definitions[0]!;
     this.logger.info(`Global AuthenticationManager configured with UserDetailsService bean with name ${name}`);
   }
 

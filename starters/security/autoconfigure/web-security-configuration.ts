@@ -57,7 +57,7 @@ export class WebSecurityConfiguration {
     customizers: WebSecurityCustomizer[],
     firewall: HttpFirewall | undefined,
   ): Promise<FilterChainProxy> {
-    const web = new WebSecurity(this.objectPostProcessor, this.logger);
+    const web = new WebSecurity(this.objectPostProcessor, this.logger, this.context.steps);
     if (firewall) web.httpFirewall(firewall);
     const declared = await orderedBeans(chains, LAST);
     const ofAdapters = await adapterChains(adapters, () => this.#adapterBuilders(web));
@@ -70,7 +70,7 @@ export class WebSecurityConfiguration {
     return {
       web,
       http: await this.context.resolveBean(HttpSecurity),
-      local: await this.authentication.newBuilder(),
+      local: await this.authentication.newBuilder("the adapter's AuthenticationManagerBuilder"),
       global: await this.context.resolveBean(AuthenticationManagerBuilder),
       globalManager: await this.authentication.getAuthenticationManager(),
     };

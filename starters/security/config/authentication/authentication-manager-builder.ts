@@ -1,4 +1,4 @@
-import type { Awaitable, Logger } from 'haricot';
+import { CallSite, type Awaitable, type Logger } from 'haricot';
 import type {
   AuthenticationManager,
   AuthenticationProvider,
@@ -12,6 +12,7 @@ import {
   AbstractConfiguredSecurityBuilder,
   type ObjectPostProcessor,
 } from '../builders/abstract-configured-security-builder.js';
+import type { BuildSteps } from '../builders/build-steps.js';
 import { DaoAuthenticationConfigurer } from './dao-authentication-configurer.js';
 import { InMemoryUserDetailsManagerConfigurer } from './user-details-manager-configurer.js';
 import { JdbcUserDetailsManagerConfigurer } from './jdbc-user-details-manager-configurer.js';
@@ -85,6 +86,10 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
   authenticationProvider(provider: AuthenticationProvider): this {
     this.assertNotBuilt('a provider');
     this.#providers.push(provider);
+    this.startSteps?.record(
+      `Add the provider ${this.startSteps.nameOf(provider)} to ${this.startSteps.name}.`,
+      CallSite.ofCaller(),
+    );
     if (!this.isStarterAdding()) this.#ownProviders.push(provider);
     return this;
   }
@@ -112,7 +117,10 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
   }
 
   protected performBuild(): Awaitable<AuthenticationManager | undefined> {
-    if (!this.isConfigured) return undefined;
+    if (!this.isConfigured) {
+      this.startSteps?.record('It has no provider and no parent, so it builds no manager.');
+      return undefined;
+    }
     const exclusive = this.keepsUsersApart() ? this.#ownProviders : [];
     // The parent then checks passwords only, so a chain that checks its own has no use for it.
     const checksPasswords = exclusive.some((provider) => provider?.supports?.(UsernamePasswordAuthenticationToken));
@@ -120,6 +128,12 @@ export class AuthenticationManagerBuilder extends AbstractConfiguredSecurityBuil
     const options = { parent, eventPublisher: this.#eventPublisher, eraseCredentials: this.#eraseCredentials };
     const manager = new ProviderManager(this.#providers, options);
     manager.exclusiveProviders = exclusive;
+    this.startSteps?.record(describeManager(manager, this.startSteps));
     return this.objectPostProcessor.postProcess(manager);
   }
+}
+
+function describeManager({ providers, parent }: ProviderManager, steps: BuildSteps): string {
+  const asked = [...providers.map((provider) => steps.nameOf(provider)), ...(parent ? ['its parent'] : [])];
+  return `The result is a ProviderManager that asks ${asked.join(', then ')}.`;
 }

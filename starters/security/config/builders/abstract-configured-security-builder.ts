@@ -1,4 +1,5 @@
-import { type Awaitable, type BeanType, type Class, HaricotError, promised } from 'haricot';
+import { type Awaitable, type BeanType, CallSite, type Class, HaricotError, promised } from 'haricot';
+import type { BuildSteps } from './build-steps.js';
 
 /** Sees each object that a security builder creates, such as a filter or a provider, and may replace it. */
 export abstract class ObjectPostProcessor {
@@ -22,6 +23,8 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
   protected readonly sharedObjects = new Map<BeanType, unknown>();
   /** @internal The configurer whose `init` is running. */
   initializing: object | undefined;
+  /** @internal Set only while a start is being inspected. */
+  startSteps: BuildSteps | undefined;
   readonly #configurers = new Set<SecurityConfigurer<never>>();
   readonly #customizing: Promise<unknown>[] = [];
   #phase: 'open' | 'initializing' | 'configuring' | 'built' = 'open';
@@ -39,11 +42,13 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
       configurer.builder = this;
     }
     this.#configurers.add(configurer);
+    this.startSteps?.apply(configurer, CallSite.ofCaller(), this.initializing);
     return configurer;
   }
 
   /** Adds a configurer and sets its options, and returns the builder. */
   with<C extends SecurityConfigurer<this>>(configurer: C, customizer?: Customizer<C>): this {
+    this.startSteps?.apply(configurer, CallSite.ofCaller(), this.initializing);
     this.customize(this.apply(configurer), customizer);
     return this;
   }
@@ -69,6 +74,7 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
   /** Removes a configurer, so that it is not applied. */
   removeConfigurer(configurer: SecurityConfigurer<this>): void {
     this.#configurers.delete(configurer);
+    this.startSteps?.remove(configurer, CallSite.ofCaller());
   }
 
   /** What configurers hand each other, by type. */
@@ -90,19 +96,26 @@ export abstract class AbstractConfiguredSecurityBuilder<Product> {
       });
     }
     this.#phase = 'initializing';
+    this.startSteps?.begin(CallSite.ofCaller(), SecurityConfigurerAdapter.prototype);
     await this.#customized();
     const configurers = this.#configurers as Set<SecurityConfigurer<this>>;
     // Going through a Set also reaches what is added on the way.
     for (const configurer of configurers) {
       this.initializing = configurer;
+      this.startSteps?.call(configurer, 'init');
       await configurer.init?.(this);
     }
     this.initializing = undefined;
+    this.startSteps?.endCall();
     await this.#customized();
     this.#phase = 'configuring';
     await this.beforeConfigure();
-    for (const configurer of configurers) await configurer.configure?.(this);
+    for (const configurer of configurers) {
+      this.startSteps?.call(configurer, 'configure');
+      await configurer.configure?.(this);
+    }
     this.#phase = 'built';
+    this.startSteps?.end();
     return this.performBuild();
   }
 

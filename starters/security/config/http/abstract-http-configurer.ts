@@ -1,3 +1,4 @@
+import { CallSite } from 'haricot';
 import type { Filter } from '../../web/chain/filter.js';
 import { SecurityConfigurerAdapter } from '../builders/abstract-configured-security-builder.js';
 import type { HttpSecurity } from './http-security.js';
@@ -18,6 +19,7 @@ import type { HttpSecurity } from './http-security.js';
 export abstract class AbstractHttpConfigurer extends SecurityConfigurerAdapter<HttpSecurity> {
   /** Takes this configurer out of the chain. */
   disable(): HttpSecurity {
+    this.builder.startSteps?.remove(this, CallSite.ofCaller());
     this.builder.removeConfigurer(this);
     return this.builder;
   }

@@ -65,6 +65,11 @@ export class OrderedFilters {
     return this.entries.toSorted((a, b) => a.place - b.place).map(({ filter }) => filter);
   }
 
+  /** The one that was added last. */
+  get last(): Filter | undefined {
+    return this.entries.at(-1)?.filter;
+  }
+
   /** @param identity what later filters name to stand beside this one: its class, or the middleware itself */
   add(filter: Filter, identity: unknown, beside: unknown, offset: -1 | 0 | 1): void {
     const place = this.placeOf(beside, filter) + offset;

@@ -16,7 +16,7 @@ import {
 import { registerCredentialStore, type UserCredentialStore } from '../../core/users/user-credential-store.js';
 import type { UserDetailsService } from '../../core/users/user-details-service.js';
 import { declaredAt } from '../../web/chain/declared-at.js';
-import { MiddlewareFilter, type Filter } from '../../web/chain/filter.js';
+import { MiddlewareFilter, nameOf, type Filter } from '../../web/chain/filter.js';
 import { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
 import { MarkedUsers, markLocalUsers } from '../../web/login/local-users.js';
 import { supervisorsOf, type Supervisor } from '../../web/login/impersonation.js';
@@ -29,6 +29,7 @@ import {
   AbstractConfiguredSecurityBuilder,
   type Customizer,
 } from '../builders/abstract-configured-security-builder.js';
+import { BuildSteps } from '../builders/build-steps.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { AnonymousConfigurer } from './anonymous-configurer.js';
 import { AuthorizeHttpRequestsConfigurer } from './authorize-http-requests-configurer.js';
@@ -87,6 +88,7 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
     readonly logger: Logger,
   ) {
     super('HttpSecurity', authenticationManagerBuilder.objectPostProcessor);
+    this.startSteps = context.steps && new BuildSteps(context.steps, this);
     this.setSharedObject(AuthenticationManagerBuilder, authenticationManagerBuilder);
     this.setSharedObject(ApplicationEventPublisher, context.getBean(ApplicationEventPublisher));
   }
@@ -347,11 +349,16 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
 
   protected performBuild(): SecurityFilterChain {
     const chain = new SecurityFilterChain(this.#matcher, this.#filters.sorted, this.sharedObjects, isBuiltIn);
+    this.startSteps?.record(
+      `${this.startSteps.name} has built the chain for ${chain.description}, with its filters sorted: ${chain.filters.map(nameOf).join(', ') || 'none'}.`,
+    );
     return declaredAt(chain, this.#site);
   }
 
   #use<C extends AbstractHttpConfigurer>(type: new () => C, customizer: Customizer<C> | undefined): this {
-    return this.with(this.getConfigurer(type) ?? new type(), customizer);
+    const configurer = this.getConfigurer(type) ?? new type();
+    this.startSteps?.apply(configurer, CallSite.ofCaller(1));
+    return this.with(configurer, customizer);
   }
 
   #addFilter(filter: FilterLike, position: unknown, offset: -1 | 0 | 1): this {
@@ -370,6 +377,11 @@ export class HttpSecurity extends AbstractConfiguredSecurityBuilder<SecurityFilt
         action: 'Add an object with doFilter(req, res, chain), not its class, or middleware (req, res, next).',
       });
     }
+    // A filter with a place of its own is added by shared code, whose line would say nothing about it.
+    this.startSteps?.record(
+      `Add the filter ${nameOf(this.#filters.last!)}.`,
+      position === filter.constructor ? filter.constructor : CallSite.ofCaller(1),
+    );
     return this;
   }
 }

@@ -1,4 +1,4 @@
-import { CallSite, token, type Awaitable, type Logger } from 'haricot';
+import { CallSite, token, type Awaitable, type Logger, type StepRecorder } from 'haricot';
 import { debugTrace } from '../../web/chain/debug-trace.js';
 import { declaredAt } from '../../web/chain/declared-at.js';
 import { FilterChainProxy } from '../../web/chain/filter-chain-proxy.js';
@@ -10,6 +10,7 @@ import {
   AbstractConfiguredSecurityBuilder,
   type ObjectPostProcessor,
 } from '../builders/abstract-configured-security-builder.js';
+import { BuildSteps } from '../builders/build-steps.js';
 import { assertReachable, type NamedChain } from './chain-checks.js';
 
 /**
@@ -40,9 +41,10 @@ export class WebSecurity extends AbstractConfiguredSecurityBuilder<FilterChainPr
   #debug = false;
 
   /** @internal */
-  constructor(objectPostProcessor: ObjectPostProcessor, logger: Logger) {
+  constructor(objectPostProcessor: ObjectPostProcessor, logger: Logger, recorder?: StepRecorder) {
     super('WebSecurity', objectPostProcessor);
     this.#logger = logger;
+    this.startSteps = recorder && new BuildSteps(recorder, this);
   }
 
   /** Requests that get no security at all: no headers, no user. For a public page, prefer `permitAll()`. */
@@ -79,8 +81,10 @@ export class WebSecurity extends AbstractConfiguredSecurityBuilder<FilterChainPr
 
   protected performBuild(): Awaitable<FilterChainProxy> {
     assertReachable(this.#ignored, this.#chains);
-    const chains = [...this.#ignored, ...this.#chains].map(({ chain }) => chain);
+    const named = [...this.#ignored, ...this.#chains];
+    const chains = named.map(({ chain }) => chain);
     const proxy = new FilterChainProxy(chains, this.#firewall, this.#logger);
+    this.startSteps?.record(describeProxy(named));
     if (this.#debug) {
       this.#logger.warn(
         'Security debugging is on: every request is logged with its path and its user. Turn it off in production.',
@@ -89,4 +93,9 @@ export class WebSecurity extends AbstractConfiguredSecurityBuilder<FilterChainPr
     }
     return this.objectPostProcessor.postProcess(proxy);
   }
+}
+
+function describeProxy(chains: readonly NamedChain[]): string {
+  const order = chains.map(({ name, chain }) => `${name} for ${chain.description}`).join(', then ') || 'none';
+  return `The result is the FilterChainProxy, which gives a request to the first chain that matches: ${order}.`;
 }
