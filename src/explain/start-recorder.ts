@@ -84,7 +84,8 @@ export class StartRecorder implements StartObserver {
   }
 
   decided({ definition, included, reason }: ConditionEvaluation): void {
-    this.addAbout(definition, 'conditions', `${included ? 'Keep' : 'Skip'} ${definition.label}, because ${reason}.`);
+    const reasons = [...new Set(reason.split('; '))].join('; ');
+    this.addAbout(definition, 'conditions', `${included ? 'Keep' : 'Skip'} ${definition.label}, because ${reasons}.`);
   }
 
   refreshing(): void {

@@ -45,7 +45,7 @@ const LINES: [RegExp, (...groups: string[]) => RegExp][] = [
   [/^Create a new .* because \w+\.(\w+) is/, declares],
   [/^(?:Read|Try|Keep|Skip|Create) (?:\w+\.)?(\w+)/, declares],
   [/^\w+\.(\w+) gets /, declares],
-  [/^Apply the inner /, () => /auth\.apply\(\{/],
+  [/^Apply an inner /, () => /auth\.apply\(\{/],
   [/^Apply \w+ to the global/, () => /auth\.apply\(bean\)/],
   [/^Apply (Audit|DefaultLoginPageConfigurer) /, (name) => new RegExp(`with\\(new ${name}`)],
   [/^Apply (\w+)Configurer /, (name) => new RegExp(`^\\.${name}\\(`, 'i')],

@@ -32,7 +32,7 @@ export class HttpSecurityConfiguration {
   ): Promise<HttpSecurity> {
     const local = await this.authentication.newBuilder();
     local.parentAuthenticationManager(await this.authentication.getAuthenticationManager());
-    local.startSteps?.record("Make the global manager the parent of this chain's own.");
+    local.startSteps?.record('Give this chain a manager builder of its own, whose parent is the global manager.');
     // Several user services mean several kinds of user. Do not authenticate another chain's users.
     local.keepsUsersApart = () => global.getSharedObject(ChosenAsPrimary) === true;
 

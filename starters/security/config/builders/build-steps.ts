@@ -24,10 +24,13 @@ export class BuildSteps {
   /** The first call for a configurer counts: it comes from the outermost method, whose caller is the line of interest. */
   apply(configurer: object, site: CallSite, appliedBy?: object): void {
     if (this.applied.has(configurer)) return;
-    const isInner = appliedBy && !className(configurer);
-    const name = isInner ? `the inner configurer of ${this.applied.get(appliedBy)}` : className(configurer);
-    this.applied.set(configurer, name ?? this.nameOf(configurer));
-    this.record(`Apply ${this.applied.get(configurer)} to ${this.name}.`, site);
+    if (appliedBy && !className(configurer)) {
+      this.applied.set(configurer, `the inner configurer of ${this.applied.get(appliedBy)}`);
+      this.record('Apply an inner configurer, which goes to the end of the list.', site);
+    } else {
+      this.applied.set(configurer, this.nameOf(configurer));
+      this.record(`Apply ${this.nameOf(configurer)} to ${this.name}.`, site);
+    }
   }
 
   remove(configurer: object, site: CallSite): void {
@@ -66,7 +69,7 @@ export class BuildSteps {
   /** A prototype's instance goes by its number, any other object by its class, and a plain one by its bean. */
   nameOf(object: object): string {
     const bean = this.recorder.nameOf(object);
-    return (bean?.includes(' #') ? bean : (className(object) ?? bean)) ?? 'an object without a class';
+    return (bean?.includes(' #') ? bean : (className(object) ?? bean)) ?? '(anonymous)';
   }
 }
 
