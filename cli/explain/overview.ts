@@ -39,7 +39,7 @@ export function overview(wording: Wording): string {
     [
       terminal.paint(
         'dim',
-        `${count} beans, ${own} of them yours. Add a NAME to ask why, --steps to ask how, or --without BEAN to ask what if.`,
+        `${count} beans, ${own} of them yours. Ask why with a NAME, how with --steps, what if with --without BEAN.`,
       ),
     ],
   );

@@ -25,10 +25,10 @@ export function explainSteps(
   const steps = withoutRoutine(recorded, ({ definition, parent }) => {
     const bean = beanOf(definition);
     if (!bean) return true; // an object that only passes through `initializeBean`
-    const isDefault = [bean, beanOf(definition!.configuration)].some((each) => each?.conditions.length);
-    return (
-      bean.origin !== 'app' && !(isDefault && !definition!.isConfiguration) && (!parent || parent.phase === 'beans')
-    );
+    const isConditional = [bean, beanOf(definition!.configuration)].some((each) => each?.conditions.length);
+    const isDefault = isConditional && !definition!.isConfiguration;
+    const isForStarter = parent !== undefined && parent.phase !== 'beans';
+    return bean.origin !== 'app' && !isDefault && !isForStarter;
   });
 
   const locations = new Map<StepSource | undefined, SourceLocation | undefined>(
