@@ -14,6 +14,7 @@ export interface BeanOptions<I extends readonly Injectable[] = readonly Injectab
   destroyMethod?: string | false;
 }
 
+/** The forms of `@Bean`. */
 interface BeanDecorator extends MethodAnnotation {
   (): MethodAnnotation;
   <T>(

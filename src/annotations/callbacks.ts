@@ -16,6 +16,7 @@ interface OnFieldOnly {
   (value: undefined, context: { readonly kind: 'field' }): void;
 }
 
+/** The forms of `@Autowired`. */
 interface AutowiredDecorator extends MethodAnnotation, FieldAnnotation {
   (): MethodAnnotation & FieldAnnotation;
   (type: Injectable): FieldAnnotation;

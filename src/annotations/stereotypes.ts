@@ -18,6 +18,7 @@ export interface AutoConfigurationOrder {
   after?: readonly Class[];
 }
 
+/** The forms of `@Component`, `@Configuration` and the like. */
 interface Stereotype<Extra = unknown> extends ClassAnnotation {
   (options?: ComponentOptions & Extra & { inject?: never }): ClassAnnotation;
   <const I extends readonly Injectable[]>(

@@ -13,7 +13,9 @@ export abstract class BeanPostProcessor {
 
 /** A bean that runs, such as a server. It starts when all singletons are created, and stops before any of them closes. */
 export abstract class Lifecycle {
+  /** Called once all singletons are created. */
   abstract start(): Awaitable<void>;
+  /** Called when the context closes, before any bean is closed. */
   abstract stop(): Awaitable<void>;
 }
 

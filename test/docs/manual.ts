@@ -11,4 +11,11 @@ export const filesIn = (folders: string[], ending: string) =>
     .filter((path) => path.endsWith(ending))
     .map((path) => ({ path: path.replaceAll('\\', '/'), text: read(path) }));
 
-export const PAGES = [{ path: 'README.md', text: read('README.md') }, ...filesIn(['docs'], '.md')];
+/** The generated reference. Its examples are fragments, which are not compiled. */
+export const API_PAGES = filesIn(['docs/api'], '.md');
+
+/** The pages that are written, not generated. */
+export const PAGES = [
+  { path: 'README.md', text: read('README.md') },
+  ...filesIn(['docs'], '.md').filter(({ path }) => !path.startsWith('docs/api/')),
+];

@@ -39,6 +39,7 @@ export abstract class Authentication {
   credentials: unknown;
   /** What the principal may do. A role is an authority that starts with `ROLE_`. */
   authorities: readonly string[];
+  /** Whether this is the result of a login, and not a request for one. */
   authenticated: boolean;
   /** More about the request, such as the address that it came from. */
   details: unknown;

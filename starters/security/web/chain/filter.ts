@@ -19,6 +19,7 @@ export type FilterChain = () => Awaitable<void>;
  * ```
  */
 export interface Filter extends Describable {
+  /** Responds to the request, or returns `chain()` to pass it on. */
   doFilter(req: Request, res: Response, chain: FilterChain): Awaitable<unknown>;
   /** How it is shown in logs and explanations; by default the name of its class. */
   readonly name?: string;
