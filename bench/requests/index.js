@@ -17,7 +17,7 @@ async function checkThatAStrangerIsRefused(name, port) {
   const stranger = await Connection.open(port);
   const { status } = await stranger.send(get('/hello'));
   stranger.close();
-  if (status !== 302 && status !== 401) throw new Error(`${name} gives a stranger ${status}, and not 302 or 401.`);
+  if (![302, 401, 403].includes(status)) throw new Error(`${name} does not refuse a stranger: it sends ${status}.`);
 }
 
 async function heapOf(server) {
