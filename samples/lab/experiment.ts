@@ -13,7 +13,7 @@ export interface LogLine {
   message: string;
 }
 
-/** One start of one program, in a real context that opens no port. */
+/** One start of one program, in a real context whose server does not listen. */
 export interface Experiment {
   id: string;
   ticked: Ticked;
@@ -23,11 +23,12 @@ export interface Experiment {
   explanation: Explanation;
   /** As the console would show it. The explanation's own log masks the generated password, which a login needs. */
   log: LogLine[];
+  /** The sign-in links that the program has sent, if it has that login. */
+  outbox?: string[];
   close(): Promise<void>;
 }
 
-export async function startExperiment(ticked: Ticked): Promise<Experiment> {
-  const program = programFor(ticked);
+export async function startExperiment(ticked: Ticked, program: Program = programFor(ticked)): Promise<Experiment> {
   const log: LogLine[] = [];
   const folder = await realpath(await mkdtemp(join(tmpdir(), 'haricot-lab-')));
   try {
@@ -41,6 +42,7 @@ export async function startExperiment(ticked: Ticked): Promise<Experiment> {
       context: inspection.context,
       explanation: relativeTo(folder, inspection.explanation),
       log: relativeTo(folder, log),
+      outbox: inspection.context?.getBean(app).outbox,
       close: () => inspection.close(),
     };
   } finally {

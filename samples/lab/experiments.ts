@@ -5,7 +5,7 @@ import type { Ticked } from './switches.js';
 /** Enough for a few tabs, each of which has its own. */
 const KEPT = 16;
 
-/** The latest experiments, kept running for logins and for comparison. */
+/** The latest experiments, kept running for logins. The page starts one again if it is gone. */
 @Component()
 export class Experiments {
   private readonly running: Experiment[] = [];

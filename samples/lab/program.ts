@@ -7,7 +7,8 @@ export const LAST_LINE = 'await run(App);';
 
 const EXPORTS = {
   express: ['Router'],
-  haricot: ['Bean', 'Primary', 'run'],
+  haricot: ['Bean', 'Import', 'Order', 'Primary', 'run'],
+  'haricot/ott': ['OneTimeTokenGenerationSuccessHandler', 'OneTimeTokenStarter'],
   'haricot/security': [
     'AuthenticationManager',
     'AuthenticationProvider',
@@ -30,7 +31,7 @@ const EXPORTS = {
 const ROUTES = `
   @Bean(Routes)
   routes() {
-    return Router().get(['/', '/admin'], (req, res) => res.send('Hello'));
+    return Router().get(['/', '/admin', '/api'], (req, res) => res.send('Hello'));
   }`;
 
 const ENCODER = `
@@ -61,7 +62,7 @@ const MANAGER = `
     return new ProviderManager(new DaoAuthenticationProvider(users));
   }`;
 
-const CHAIN = `
+const chain = (links: boolean): string => `
   @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
   chain(http: HttpSecurity) {
     return http
@@ -70,8 +71,32 @@ const CHAIN = `
         rules.anyRequest().authenticated();
       })
       .sessionManagement((each) => each.maximumSessions(1))
-      .formLogin()
+      .formLogin()${links ? '\n      .oneTimeTokenLogin()' : ''}
       .build();
+  }`;
+
+const API = `
+  // HttpSecurity is a prototype: this is not the one that chain() gets.
+  @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
+  @Order(1)
+  api(http: HttpSecurity) {
+    return http
+      .securityMatcher('/api/**')
+      .authorizeHttpRequests((rules) => rules.anyRequest().authenticated())
+      .httpBasic()
+      .build();
+  }`;
+
+const LINKS = `
+  // The lab shows you these links. A real app would mail them.
+  readonly outbox: string[] = [];
+
+  @Bean(OneTimeTokenGenerationSuccessHandler)
+  links(): OneTimeTokenGenerationSuccessHandler {
+    return {
+      handle: (req, { tokenValue }) =>
+        this.outbox.push('/login/ott?token=' + tokenValue),
+    };
   }`;
 
 const DIRECTORY = `
@@ -83,15 +108,19 @@ const DIRECTORY = `
     });
   }`;
 
-const PROPERTIES = `security:
+const BCRYPT_OF_SECRET = '$2b$10$xk5PhX3erfOdQnStDbwNxuf0hLt9i6o6nv1LZBVfrUHXfrqISy9RW';
+
+/** With an encoder bean, the property counts as encoded already. */
+const properties = (encoded: boolean): string => `security:
   user:
     name: erin
-    password: secret
+    password: ${encoded ? `${BCRYPT_OF_SECRET} # secret` : 'secret'}
 `;
 
 /** The program that someone would write to have the ticked beans. */
 export function programFor(ticked: Ticked): Program {
   const encoded = ticked.has('encoder');
+  const links = ticked.has('links');
   const beans = [
     ROUTES,
     ticked.has('users') && userService({ bean: 'users', name: 'ada', role: 'USER', encoded }),
@@ -100,13 +129,16 @@ export function programFor(ticked: Ticked): Program {
     encoded && ENCODER,
     ticked.has('provider') && PROVIDER,
     ticked.has('manager') && MANAGER,
-    ticked.has('chain') && CHAIN,
+    ticked.has('chain') && chain(links),
+    ticked.has('api') && API,
+    links && LINKS,
     ticked.has('directory') && DIRECTORY,
   ].filter(Boolean);
-  const body = `@EnableWebSecurity()\nclass App {${beans.join('\n')}\n}\n\n${LAST_LINE}\n`;
+  const decorators = `@EnableWebSecurity()${links ? '\n@Import(OneTimeTokenStarter)' : ''}`;
+  const body = `${decorators}\nclass App {${beans.join('\n')}\n}\n\n${LAST_LINE}\n`;
   return {
     'app.ts': `${importsFor(body)}\n\n${body}`,
-    ...(ticked.has('properties') && { 'application.yml': PROPERTIES }),
+    ...(ticked.has('properties') && { 'application.yml': properties(encoded) }),
   };
 }
 
@@ -133,8 +165,9 @@ function userService(options: {
 function importsFor(body: string): string {
   const words = new Set(body.match(/\w+/g));
   return Object.entries(EXPORTS)
-    .map(([module, names]) => {
+    .flatMap(([module, names]) => {
       const used = names.filter((name) => words.has(name));
+      if (used.length === 0) return [];
       const list = used.length > 3 ? `\n${used.map((name) => `  ${name},\n`).join('')}` : ` ${used.join(', ')} `;
       return `import {${list}} from '${module}';`;
     })

@@ -1,75 +1,121 @@
 import type { ExplainedBean, Explanation, ExplanationNode } from 'haricot/explain';
 import type { Experiment } from './experiment.js';
-import { markChanges, type Row } from './mark-changes.js';
+import { pathInHaricot } from './source-files.js';
 import { SWITCHES } from './switches.js';
+import { PRIMARY, USER_PROPERTIES, Usages, type Usage } from './usage.js';
 
-/** The defaults that the switches are about. Any other shows only while it differs from the last start. */
-const WATCHED = ['UserDetailsServiceAutoConfiguration', 'SecurityAutoConfiguration.defaultSecurityFilterChain'];
+/** A line of one of the page's panels. */
+interface Row {
+  text: string;
+  /** A word before the text, such as a log level. */
+  tag?: string;
+  /** The bean that it stands for, such as `App.users`. */
+  bean?: string;
+  note?: string;
+  depth?: number;
+  /** Shown only while it differs from the last start. */
+  minor?: boolean;
+}
 
-/** What the page shows of an experiment, with what differs from the one before marked. */
-export function viewOf(now: Experiment, before: Experiment = now) {
-  const changes = (rowsOf: (experiment: Experiment) => Row[]): Row[] => markChanges(rowsOf(before), rowsOf(now));
-  // An app that failed has no managers and no filters, and to mark them all would hide what did change.
-  const section = (id: string): Row[] =>
-    now.context ? markChanges(sectionRows(before.context ? before : now, id), sectionRows(now, id)) : [];
+/** A user that the page offers to log in as. */
+interface Account {
+  username: string;
+  /** Undefined for the generated user, once it is gone. */
+  password?: string;
+  /** Why the right password is refused. */
+  refusal?: string;
+}
+
+/** The defaults that the switches are about. */
+const WATCHED = [
+  'UserDetailsServiceAutoConfiguration',
+  'SecurityAutoConfiguration.defaultSecurityFilterChain',
+  'OneTimeTokenAutoConfiguration.oneTimeTokenSecurityFilterChain',
+];
+
+/** What the page shows of an experiment. The page itself compares it with the one before. */
+export function viewOf(experiment: Experiment) {
+  const { id, ticked, program, explanation, log } = experiment;
+  const usages = new Usages(explanation);
+  const ticks = explanation.failure ? [] : usageOfTicks(experiment, usages);
   return {
-    id: now.id,
-    failure: now.explanation.failure,
-    files: (['app.ts', 'application.yml'] as const).flatMap((name) => {
-      const rows = changes(({ program }) => linesOf(program[name])).filter(({ change }) => change !== 'removed');
-      return rows.length > 0 ? [{ name, rows }] : [];
-    }),
+    id,
+    ticked: [...ticked],
+    failure: explanation.failure,
+    files: program,
     panels: {
-      conditions: changes(({ explanation }) => conditionRows(explanation)).filter(
-        ({ text, change }) => change ?? WATCHED.includes(text),
-      ),
-      managers: section('authentication'),
-      filters: section('chains'),
-      log: changes(({ log }) => log.map(({ level, message }) => ({ tag: level, text: message }))),
+      conditions: conditionRows(explanation),
+      managers: sectionRows(explanation, 'authentication'),
+      prototypes: prototypeRows(explanation),
+      filters: sectionRows(explanation, 'chains'),
+      log: log.map(({ level, message }): Row => ({ tag: level, text: message })),
+      usage: ticks.map(({ name, used, note }): Row => ({ tag: used ? 'in use' : 'unused', text: name, note })),
     },
-    accounts: accountsOf(now),
+    unused: ticks.filter(({ used }) => !used).map(({ id, name }) => ({ id, name })),
+    accounts: [generatedUser(experiment, usages), ...ticks.flatMap(accountOf)],
+    steps: explanation.steps.map(({ phase, depth, text, location }) => ({
+      phase,
+      depth,
+      text,
+      file: location && (location.file in program ? location.file : pathInHaricot(location.file)),
+      line: location?.line,
+    })),
   };
 }
 
-function linesOf(file: string | undefined): Row[] {
-  return (
-    file
-      ?.trimEnd()
-      .split('\n')
-      .map((text) => ({ text })) ?? []
-  );
+type TickUsage = Usage & (typeof SWITCHES)[number];
+
+function usageOfTicks({ ticked }: Experiment, usages: Usages): TickUsage[] {
+  const all = [...usages.ofBeans(), usages.ofUserProperties()];
+  return SWITCHES.filter(({ id }) => ticked.has(id)).map((each) => {
+    const declaration = each.bean ?? (each.id === 'primary' ? PRIMARY : USER_PROPERTIES);
+    return { ...each, ...all.find(({ name }) => name === declaration)! };
+  });
+}
+
+function accountOf({ account, name, used, bypassed }: TickUsage): Account[] {
+  if (!account) return [];
+  const refusal =
+    bypassed && `${name}, which has ${account.username}, ${used ? 'checks no password' : 'is unused'}. ${bypassed}`;
+  return [{ ...account, refusal }];
+}
+
+function generatedUser({ log }: Experiment, usages: Usages): Account {
+  const [password] = log.flatMap(({ message }) => /generated security password: (\S+)/.exec(message)?.[1] ?? []);
+  if (password) return { username: 'user', password };
+  const reason = usages.whyNoDefaultUser() ?? `${USER_PROPERTIES} gives the default user another name and password.`;
+  return { username: 'user', refusal: `The generated user is gone. ${reason}` };
 }
 
 function conditionRows({ beans }: Explanation): Row[] {
   const place = ({ label, location }: ExplainedBean): string =>
-    location ? `${label} (${location.file}:${location.line})` : label;
+    location && label.startsWith('App.') ? `${label} (${location.file}:${location.line})` : label;
   return beans
     .filter(({ conditions, skipped }) => conditions.length > 0 && skipped?.with === undefined)
     .map(({ label, skipped }) => {
-      if (!skipped) return { tag: 'applied', text: label, note: 'No bean of yours replaces it.' };
+      const row = { text: label, minor: !WATCHED.includes(label) };
+      if (!skipped) return { ...row, tag: 'applied', note: 'No bean of yours replaces it.' };
       const causes = beans.filter(({ id }) => skipped.because.includes(id)).map(place);
       return {
+        ...row,
         tag: 'backed off',
-        text: label,
         note: causes.length > 0 ? `Because of ${causes.join(', ')}` : skipped.reason,
       };
     });
 }
 
-function sectionRows({ explanation }: Experiment, id: string): Row[] {
+function sectionRows({ beans, sections }: Explanation, id: string): Row[] {
   const rowsOf = (nodes: readonly ExplanationNode[] = [], depth = 0): Row[] =>
     nodes.flatMap(({ label, note, bean, children }) => [
-      { text: label, bean: explanation.beans.find(({ id }) => id === bean)?.label, note, depth },
+      { text: label, bean: beans.find(({ id }) => id === bean)?.label, note, depth },
       ...rowsOf(children, depth + 1),
     ]);
-  return rowsOf(explanation.sections.find((section) => section.id === id)?.nodes);
+  return rowsOf(sections.find((section) => section.id === id)?.nodes);
 }
 
-/** The users named by the program or its log. They are not all able to log in. */
-function accountsOf({ ticked, log }: Experiment): { username: string; password: string }[] {
-  const generated = log.flatMap(({ message }) => /generated security password: (\S+)/.exec(message)?.[1] ?? []);
-  return [
-    ...generated.map((password) => ({ username: 'user', password })),
-    ...SWITCHES.flatMap(({ id, account }) => (account && ticked.has(id) ? [account] : [])),
-  ];
+/** The steps number a prototype's instances by identity, as in "App.api gets HttpSecurity #1." */
+function prototypeRows({ beans, steps, failure }: Explanation): Row[] {
+  const prototype = beans.find(({ type }) => type === 'HttpSecurity');
+  const handOvers = steps.filter(({ bean, text }) => bean === prototype?.id && /HttpSecurity #\d/.test(text));
+  return failure ? [] : handOvers.map(({ text }) => ({ text }));
 }

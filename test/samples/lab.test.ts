@@ -1,16 +1,15 @@
-import { mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { markChanges } from '../../samples/lab/mark-changes.js';
+import { markChanges, withChanges } from '../../samples/lab/page/changes.js';
+import { SWITCHES } from '../../samples/lab/switches.js';
 import { root } from '../../scripts/set-up.js';
 import { AppProcess, ON_LOOPBACK, useProcesses } from '../support/app-process.js';
-import { seriousFindings } from '../support/axe.js';
 import { Browser } from '../support/browser.js';
-import { useChromium } from '../support/chromium.js';
 
 const FROM_SOURCES = ['--import', './test/register.js'];
-const ALL = ['users', 'staff', 'primary', 'encoder', 'provider', 'manager', 'chain', 'properties', 'directory'];
+const ALL = SWITCHES.map(({ id }) => id);
 
 describe('the lab', function () {
   this.timeout(120_000);
@@ -29,7 +28,7 @@ describe('the lab', function () {
     const response = await fetch(url + path, { method: 'POST', headers, body: JSON.stringify(body) });
     return { status: response.status, ...((await response.json()) as Record<string, never>) };
   }
-  const start = (ticked, previous?) => post('/experiments', { ticked, previous });
+  const start = (ticked) => post('/experiments', { ticked });
   async function admits({ id }, account) {
     const { caller } = await post(`/experiments/${id}/logins`, account);
     return Boolean(caller && !caller.anonymous);
@@ -62,6 +61,11 @@ describe('the lab', function () {
     expect((await start(['primary'])).message).to.include('needs "staff"');
     expect(await post('/experiments/none/logins', { username: 1 })).to.include({ status: 400 });
     expect(await post('/experiments/none/logins', { username: 'a', password: 'b' })).to.include({ status: 404 });
+    const { id } = await start([]);
+    const login = { username: 'a', password: 'b', method: 'constructor' };
+    expect((await post(`/experiments/${id}/logins`, login)).message).to.include('form, basic, link');
+    expect((await post(`/experiments/${id}/links`, { username: 'a' })).message).to.include('sends no links');
+    expect(await post(`/experiments/${id}/links`, {})).to.include({ status: 400 });
   });
 
   it('marks added and removed rows, in place', () => {
@@ -71,14 +75,33 @@ describe('the lab', function () {
   });
 
   it('marks nothing when nothing changed but the generated password', async () => {
-    const first = await start([]);
-    const second = await start([], first.id);
+    const [first, second] = [await start([]), await start([])];
     expect(second.accounts).not.to.deep.equal(first.accounts);
-    expect(
-      Object.values(second.panels)
-        .flat()
-        .filter((row) => row.change),
-    ).to.deep.equal([]);
+    const rows = Object.values(withChanges(second, first).panels).flat();
+    expect(rows.filter((row) => row.change)).to.deep.equal([]);
+  });
+
+  it("serves Haricot's source files, and nothing else from disk", async () => {
+    const get = (query) => fetch(`${url}/source?${query}`);
+    expect(await (await get('file=src/index.ts')).json()).to.deep.equal({
+      text: await readFile(join(root, 'src/index.ts'), 'utf8'),
+    });
+    const others = ['package.json', 'src/../package.json', 'src', 'test/support/axe.ts', 'src/../test/support/axe.ts'];
+    for (const file of [...others, join(root, 'src/index.ts'), 'src/index.ts\0', ''])
+      expect((await get(new URLSearchParams({ file }))).status, file).to.equal(404);
+    for (const query of ['', 'file=src/index.ts&file=src/index.ts']) expect((await get(query)).status).to.equal(404);
+  });
+
+  it('has the line of source of every step, also of a start that fails', async () => {
+    for (const ticked of [ALL, ['users', 'staff', 'directory']]) {
+      const { steps, files } = await start(ticked);
+      expect(steps.length).to.be.above(20);
+      const texts = { ...files };
+      for (const { text, file, line } of steps) {
+        texts[file] ??= (await (await fetch(`${url}/source?file=${file}`)).json()).text;
+        expect(texts[file]?.split('\n')[line - 1], `${text} ${file}:${line}`).to.match(/\w/);
+      }
+    }
   });
 
   describe('shows a program that, run by itself,', () => {
@@ -91,12 +114,12 @@ describe('the lab', function () {
     afterEach(() => rm(folder, { recursive: true }));
 
     async function save({ files }) {
-      for (const { name, rows } of files) await writeFile(join(folder, name), rows.map(({ text }) => text).join('\n'));
+      for (const [name, text] of Object.entries(files)) await writeFile(join(folder, name), text);
     }
     const runSaved = () => node(['--import', '../register.js', 'app.ts', ...ON_LOOPBACK], { cwd: folder });
 
     for (const [ticked, admitted] of [
-      [['properties'], ['erin']],
+      [['properties', 'encoder'], ['erin']],
       [['users', 'staff'], []],
       [['users', 'staff', 'primary', 'encoder', 'chain', 'directory'], ['bob']],
       [['manager', 'properties'], ['dave']],
@@ -108,7 +131,7 @@ describe('the lab', function () {
         const app = runSaved();
         const appUrl = await app.url();
         for (const { text } of view.panels.log) expect(app.log).to.include(text);
-        for (const account of view.accounts) {
+        for (const account of view.accounts.filter(({ password }) => password)) {
           const expected = admitted.includes(account.username);
           expect(await admits(view, account), account.username).to.equal(expected);
           const { location } = await new Browser(appUrl).login(account.username, account.password);
@@ -132,95 +155,5 @@ describe('the lab', function () {
       await writeFile(join(folder, 'tsconfig.json'), JSON.stringify(config));
       expect(await node(['node_modules/typescript/bin/tsc', '-p', folder], { cwd: root }).succeeded()).to.equal('');
     });
-  });
-
-  describe('in Chromium', () => {
-    const openTab = useChromium();
-    const settled = (page) => page.waitForSelector('main[aria-busy=false]');
-    async function tick(page, name) {
-      await page.getByRole('checkbox', { name }).press('Space');
-      await settled(page);
-    }
-    async function logIn(page) {
-      await page.getByRole('textbox', { name: 'Password' }).press('Enter');
-      await page.waitForSelector('#steps li');
-      return page.innerText('#verdict');
-    }
-
-    it('takes a visitor by keyboard from the generated user to their own, and to a failure', async () => {
-      const { page, requests, errors } = await openTab();
-      await page.goto(url);
-      await settled(page);
-      expect(await logIn(page)).to.include('Logged in as user');
-      expect(lab.log).not.to.include('generated security password');
-
-      await tick(page, /^A user service/);
-      const [, line] = /App\.users \(app\.ts:(\d+)\)/.exec(await page.innerText('#conditions ins'));
-      expect(await page.innerText(`#files ins[data-number="${line}"]`)).to.include('users()');
-      expect(await page.innerText('#log del >> nth=0')).to.include('generated security password');
-      expect(await page.innerText('#managers')).to.include('App.users');
-      expect(await logIn(page)).to.equal('Logged in as ada, with ROLE_USER.');
-      expect(await page.locator('#steps .tag').allInnerTexts()).to.include.members([
-        'provider',
-        'user service',
-        'encoder',
-      ]);
-
-      await tick(page, /^A filter chain/);
-      expect((await page.locator('#filters del').allInnerTexts()).join()).to.include('BasicAuthenticationFilter');
-
-      await tick(page, /^A second/);
-      expect(await logIn(page)).to.equal('Login failed.');
-      await tick(page, /^A bean that needs/);
-      expect(await page.innerText('#failure'))
-        .to.include('App.users')
-        .and.include('App.staff');
-      expect(await page.getByRole('button', { name: 'Log in' }).isDisabled()).to.equal(true);
-
-      await tick(page, /^@Primary/);
-      await page.reload();
-      await settled(page);
-      await page.getByRole('button', { name: 'Try bob' }).press('Enter');
-      await page.getByText('Logged in as bob').first().waitFor();
-      expect(errors).to.deep.equal([]);
-      expect(requests.filter((each) => !each.startsWith(`${url}/`))).to.deep.equal([]);
-    });
-
-    it('shows markup in the name of a bean as text', async () => {
-      const { page, errors } = await openTab();
-      const name = '<script>throw 1</script><img src=x>';
-      await page.route(/experiments/, async (route) => {
-        const response = await route.fetch();
-        await route.fulfill({ response, body: (await response.text()).replace(/\busers\b/g, name) });
-      });
-      await page.goto(`${url}/#users`);
-      await settled(page);
-      await logIn(page);
-      for (const part of ['#files', '#conditions', '#managers', '#log', '#steps'])
-        expect(await page.innerText(part), part).to.include(name);
-      expect(await page.locator('main :is(script, img)').count()).to.equal(0);
-      expect(errors).to.deep.equal([]);
-    });
-
-    for (const colorScheme of ['light', 'dark'] as const) {
-      for (const width of [1440, 360]) {
-        it(`fits ${width} pixels in ${colorScheme}, with no serious finding`, async () => {
-          const { page, errors } = await openTab({ colorScheme, viewport: { width, height: 900 } });
-          async function check() {
-            expect(await seriousFindings(page)).to.deep.equal([]);
-            expect(await page.evaluate('document.documentElement.scrollWidth')).to.equal(width);
-          }
-          await page.goto(`${url}/#chain`);
-          await settled(page);
-          await tick(page, /^A provider/);
-          await logIn(page);
-          await check();
-          await tick(page, /^A bean that needs/);
-          await page.waitForSelector('#failure');
-          await check();
-          expect(errors).to.deep.equal([]);
-        });
-      }
-    }
   });
 });

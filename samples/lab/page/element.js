@@ -19,6 +19,18 @@ export const dotted = (className, text) =>
     text.split(/(?<=\.)/).flatMap((part) => [part, element('wbr')]),
   );
 
+/** Replaces an element's content. */
+export function fill(node, children) {
+  node.style.minHeight = '';
+  node.replaceChildren(...children);
+}
+
+/** Removes an element's content and keeps its height, so that the page does not jump until it is filled again. */
+export function blank(node) {
+  node.style.minHeight = `${node.offsetHeight}px`;
+  node.replaceChildren();
+}
+
 export function indented(node, depth = 0) {
   node.style.setProperty('--depth', depth);
   node.classList.toggle('nested', depth > 0);

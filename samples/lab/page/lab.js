@@ -1,63 +1,72 @@
-/* global history, location */
-import { ask } from './ask.js';
-import { showFiles } from './code.js';
-import { element, find, span } from './element.js';
-import { offerLogin } from './login.js';
-import { showPanels } from './panels.js';
+import { withChanges } from './changes.js';
+import { clearFiles, showFiles } from './code.js';
+import { find } from './element.js';
+import { clearLogin, offerLogin } from './login.js';
+import { clearPanels, showPanels } from './panels.js';
+import { clearReplay, showReplay } from './replay.js';
+import { LatestRequest, request } from './requests.js';
+import { addTicks, markUnused, ticked } from './ticks.js';
 
-let boxes = [];
+const starts = new LatestRequest();
+/** The latest view that the page showed, and the one before. The server keeps neither. */
 let shown;
-let starts = 0;
+let before;
 
-try {
-  // The URL holds the ticks, so that a combination can be reloaded and linked to.
-  const ticked = location.hash.slice(1).split(',');
-  boxes = (await ask('switches')).map((each) => addSwitch(each, ticked.includes(each.id)));
-  await restart();
-} catch (error) {
-  setStatus('bad', error.message);
-}
+await load();
 
-function addSwitch({ id, label, hint, needs }, checked) {
-  const box = element('input', { type: 'checkbox', value: id, checked, onchange: restart });
-  if (needs) box.dataset.needs = needs;
-  find('#switches').append(element('label', {}, box, span('', span('name', label), ' ', span('note', hint))));
-  return box;
+async function load() {
+  setStatus('', 'Starting…', true);
+  try {
+    addTicks(await request('switches'), restart);
+  } catch (error) {
+    return showError(error, load);
+  }
+  return restart();
 }
 
 async function restart() {
-  for (const box of boxes.filter(({ dataset }) => dataset.needs)) {
-    box.disabled = !boxes.some(({ value, checked }) => checked && value === box.dataset.needs);
-    box.checked &&= !box.disabled;
-  }
-  const ticked = boxes.filter(({ checked }) => checked).map(({ value }) => value);
-  history.replaceState(null, '', ticked.length > 0 ? `#${ticked.join(',')}` : location.pathname);
-
-  const start = ++starts;
+  // Nothing that belongs to other ticks may stay on the page, however long this start takes.
+  for (const clear of [clearFiles, clearPanels, clearLogin, clearReplay]) clear();
+  markUnused([]);
   setStatus('', 'Starting…', true);
   try {
-    const view = await ask('experiments', { ticked, previous: shown });
-    if (start !== starts) return;
-    showFiles(view.files);
-    showPanels(view);
-    offerLogin(view);
-    setStatus(view.failure ? 'bad' : 'good', summaryOf(view));
-    shown = view.id;
+    const view = await starts.send('experiments', { ticked: ticked() });
+    before = shown;
+    show(view);
+    offerLogin(view, show);
   } catch (error) {
-    if (start === starts) setStatus('bad', error.message);
+    showError(error, restart);
   }
 }
 
-function summaryOf({ failure, panels }) {
-  if (failure) return 'The app could not start.';
-  if (!shown) return 'Started. Each tick starts it again.';
+function show(view) {
+  shown = view;
+  const { files, panels } = withChanges(view, before);
+  showFiles(files);
+  showPanels(panels, view.failure);
+  showReplay(view);
+  markUnused(view.unused);
+  if (view.failure) return setStatus('bad', 'The app could not start.');
+  const unused = view.unused.map(({ name }) => name).join(', ');
+  setStatus('good', summaryOf(panels) + (unused && ` Unused: ${unused}.`));
+}
+
+function summaryOf(panels) {
+  if (!before) return 'Started. Each tick starts it again.';
+  if (before.failure) return 'The app now starts.';
   const changed = Object.keys(panels).filter((id) => panels[id].some(({ change }) => change));
   return changed.length > 0
     ? `Restarted. Changed: ${changed.join(', ')}.`
     : 'Restarted. Haricot set up the same as before.';
 }
 
+function showError({ message }, retry) {
+  setStatus('bad', message);
+  Object.assign(find('#retry'), { hidden: false, onclick: retry });
+}
+
 function setStatus(tone, text, busy = false) {
   Object.assign(find('#status'), { className: tone, textContent: text });
+  find('#retry').hidden = true;
   find('main').ariaBusy = String(busy);
 }

@@ -1,13 +1,19 @@
-import { dotted, element, find, indented, span } from './element.js';
+import { blank, dotted, element, fill, find, indented, span } from './element.js';
 
-export function showPanels({ panels, failure }) {
+export function showPanels(panels, failure) {
   find('#failure').hidden = !failure;
   find('#failure .about').textContent = failure?.code ?? '';
   find('#failure pre').textContent = failure?.message ?? '';
   for (const [id, rows] of Object.entries(panels)) {
-    find(`#${id}`).hidden = Boolean(failure) && rows.length === 0;
-    find(`#${id} .rows`).replaceChildren(...(rows.length > 0 ? rows : [{ note: 'Nothing.' }]).map(row));
+    find(`#${id}`).hidden = rows.length === 0;
+    fill(find(`#${id} .rows`), rows.map(row));
   }
+}
+
+export function clearPanels() {
+  find('#failure').hidden = true;
+  find('#failure pre').textContent = '';
+  find('#effects').querySelectorAll('.rows').forEach(blank);
 }
 
 function row({ tag, text, bean, note, depth, change }) {
