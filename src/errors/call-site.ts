@@ -1,12 +1,4 @@
-import { readFileSync } from 'node:fs';
-import { isAbsolute } from 'node:path';
-import { translatorFor, type SourceLocation, type Translator } from './source-location.js';
-
-/** `at name (file:1:2)`, or `at file:1:2`, where the file may have parentheses of its own. */
-const FRAME = /^\s*at (?:async )?(?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/;
-
-/** By script, so that many warnings about one file read its source map once. */
-const translators = new Map<string, Translator>();
+import { locateFrame, type SourceLocation } from './source-location.js';
 
 /**
  * The line from which a function was called, for a later warning or error. Capturing one is cheap: the stack is
@@ -44,22 +36,9 @@ export class CallSite {
   /** @internal */
   locate(): SourceLocation | undefined {
     try {
-      const [, url, line, column] = FRAME.exec(String(this.stack).split('\n')[2 + this.skip] ?? '') ?? [];
-      if (!url) return undefined;
-      if (!translators.has(url)) translators.set(url, translatorFor({ url, sourceMapURL: sourceMapUrlOf(url) }));
-      return translators.get(url)!({ lineNumber: Number(line) - 1, columnNumber: Number(column) - 1 });
+      return locateFrame(String(this.stack).split('\n')[2 + this.skip] ?? '');
     } catch {
-      return undefined; // code from eval, or an Error.prepareStackTrace of the app's own
+      return undefined; // an Error.prepareStackTrace of the app's own
     }
-  }
-}
-
-/** A stack that Node has mapped already names the original file, which has no such comment. */
-function sourceMapUrlOf(script: string): string | undefined {
-  try {
-    const text = readFileSync(isAbsolute(script) ? script : new URL(script), 'utf8');
-    return /^\/\/# sourceMappingURL=(\S+)/m.exec(text)?.[1];
-  } catch {
-    return undefined; // the original file is not deployed
   }
 }

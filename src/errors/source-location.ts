@@ -15,7 +15,13 @@ export interface SourceLocation {
   readonly line: number;
 }
 
-export type Translator = (place: Omit<Debugger.Location, 'scriptId'>) => SourceLocation;
+/** A script that could not be parsed is known only by its URL. */
+type ScriptPlace = Debugger.Location & { url?: string };
+
+type Translator = (place: Omit<Debugger.Location, 'scriptId'>) => SourceLocation;
+
+/** `at name (file:1:2)`, or `at file:1:2`, where the file may have parentheses of its own. */
+const FRAME = /^\s*at (?:async )?(?:.*? \((?=.*\)$))?(.+?):(\d+):(\d+)\)?$/;
 
 /** `App.users (src/app.ts:14)`, or the label alone where the place cannot be found. */
 export function describeSite({ label, code }: Site): string {
@@ -28,7 +34,17 @@ export function describeSite({ label, code }: Site): string {
  * That costs nothing until something fails, where a stack trace in each decorator would slow every start.
  */
 export function locate(functions: readonly object[]): (SourceLocation | undefined)[] {
+  return locateWith(functionLocation, functions);
+}
+
+/** Where V8 found a syntax error. For a module, the error's stack does not say. */
+export function locateSyntaxError(error: SyntaxError): SourceLocation | undefined {
+  return locateWith(errorLocation, [error])[0];
+}
+
+function locateWith(find: typeof functionLocation, objects: readonly object[]): (SourceLocation | undefined)[] {
   const handle = Symbol.for('haricot.locating');
+  const expression = `globalThis[Symbol.for('${handle.description}')]`;
   let session: Session | undefined;
   try {
     session = new (process.getBuiltinModule('node:inspector').Session)();
@@ -37,12 +53,13 @@ export function locate(functions: readonly object[]): (SourceLocation | undefine
     session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params));
     ask(session, 'Debugger.enable');
     const translators = new Map<object, Translator>();
-    return functions.map((code) => {
-      Reflect.set(globalThis, handle, code);
-      const place = functionLocation(session!, `globalThis[Symbol.for('${handle.description}')]`);
-      const script = place && scripts.get(place.scriptId);
+    return objects.map((object) => {
+      Reflect.set(globalThis, handle, object);
+      const objectId = ask<Runtime.EvaluateReturnType>(session!, 'Runtime.evaluate', { expression })?.result.objectId;
+      const place = find(session!, objectId);
+      const script = place && (scripts.get(place.scriptId) ?? place);
       if (!script?.url) return undefined;
-      if (!translators.has(script)) translators.set(script, translatorFor(script));
+      if (!translators.has(script)) translators.set(script, translatorFor({ ...script, url: script.url }));
       return translators.get(script)!(place!);
     });
   } catch {
@@ -60,8 +77,12 @@ function ask<T>(session: Session, method: string, parameters?: object): T | unde
   return response;
 }
 
-function functionLocation(session: Session, expression: string): Debugger.Location | undefined {
-  const objectId = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression })?.result.objectId;
+function errorLocation(session: Session, errorObjectId: string | undefined): ScriptPlace | undefined {
+  return ask<{ exceptionDetails?: ScriptPlace }>(session, 'Runtime.getExceptionDetails', { errorObjectId })
+    ?.exceptionDetails;
+}
+
+function functionLocation(session: Session, objectId: string | undefined): ScriptPlace | undefined {
   const response = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
     objectId,
     ownProperties: true,
@@ -71,15 +92,54 @@ function functionLocation(session: Session, expression: string): Debugger.Locati
 }
 
 /** Reads a script's source map, once for all the functions in it. */
-export function translatorFor(script: { url: string; sourceMapURL?: string }): Translator {
-  const url = isAbsolute(script.url) ? pathToFileURL(script.url) : new URL(script.url);
+function translatorFor(script: { url: string; sourceMapURL?: string; isOnDisk?: boolean }): Translator {
+  const url = urlOf(script.url);
   const source = sourceMapOf(script.sourceMapURL, url);
   return ({ lineNumber, columnNumber = 0 }) => {
     const entry: Partial<SourceMapping> = source?.map.findEntry(lineNumber, columnNumber) ?? {};
-    const { originalSource: file, originalLine: line } = entry;
+    const { originalSource: file, originalLine: line, originalColumn: column } = entry;
     if (file === undefined || line === undefined) return { file: shown(url), line: lineNumber + 1 };
-    return { file: shown(isAbsolute(file) ? pathToFileURL(file) : new URL(file, source!.url)), line: line + 1 };
+    const original = urlOf(file, source!.url);
+    // A loader such as tsx rewrites compiled files too. Its map leads only to the file on disk, which has its own.
+    const wasRewritten = original.href === url.href && !script.isOnDisk;
+    if (wasRewritten) return locateInFile(url.href, { lineNumber: line, columnNumber: column });
+    return { file: shown(original), line: line + 1 };
   };
+}
+
+/** By script, so that many places in one file read its source map once. */
+const translatorsOfFiles = new Map<string, Translator>();
+
+/** The source behind a place in a file as it is on disk. Lines and columns count from 0. */
+export function locateInFile(pathOrUrl: string, place: Parameters<Translator>[0]): SourceLocation {
+  if (!translatorsOfFiles.has(pathOrUrl)) {
+    const script = { url: pathOrUrl, sourceMapURL: sourceMapUrlOf(pathOrUrl), isOnDisk: true };
+    translatorsOfFiles.set(pathOrUrl, translatorFor(script));
+  }
+  return translatorsOfFiles.get(pathOrUrl)!(place);
+}
+
+/** The source behind one line of a stack trace, or nothing if the line names no file. */
+export function locateFrame(frame: string): SourceLocation | undefined {
+  const [, url, line, column] = FRAME.exec(frame) ?? [];
+  try {
+    return url ? locateInFile(url, { lineNumber: Number(line) - 1, columnNumber: Number(column) - 1 }) : undefined;
+  } catch {
+    return undefined; // code from eval
+  }
+}
+
+/** A stack that Node has mapped already names the original file, which has no such comment. */
+function sourceMapUrlOf(script: string): string | undefined {
+  try {
+    return /^\/\/# sourceMappingURL=(\S+)/m.exec(readFileSync(urlOf(script), 'utf8'))?.[1];
+  } catch {
+    return undefined; // the original file is not deployed
+  }
+}
+
+function urlOf(pathOrUrl: string, base?: URL): URL {
+  return isAbsolute(pathOrUrl) ? pathToFileURL(pathOrUrl) : new URL(pathOrUrl, base);
 }
 
 function sourceMapOf(reference: string | undefined, script: URL): { map: SourceMap; url: URL } | undefined {
