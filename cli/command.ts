@@ -1,13 +1,20 @@
 import { setTimeout } from 'node:timers/promises';
 import { parseArgs } from 'node:util';
 import { HaricotError } from 'haricot';
+import { inspect, type Explanation } from 'haricot/explain';
 import { COMMON_OPTIONS, generalHelp, verbHelp } from './help.js';
-import { loadEntry } from './load-entry.js';
+import { loadEntry, type LoadedApp } from './load-entry.js';
+import { ProcessGuard } from './process-guard.js';
 import { Terminal } from './terminal.js';
 import { VERBS, type Verb, type VerbInput } from './verb.js';
 
 /** How long the app's beans may take to close, once the command has its result. */
 const CLOSING_MILLIS = 5000;
+
+/** The failures whose cause is in the app's code, where its stack is the way to find it. */
+const THROWN_BY_THE_APP = ['INVALID_ENTRY', 'APP_CANNOT_START'];
+
+type Failure = NonNullable<Explanation['failure']>;
 
 export interface Outcome {
   readonly output?: string;
@@ -23,14 +30,21 @@ export async function command(args: readonly string[]): Promise<Outcome> {
   try {
     return await dispatch(own, args.slice(end + 1), Terminal.of(process.stdout));
   } catch (error) {
-    const { code, message } = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
-    const cause = error instanceof HaricotError ? code === 'INVALID_ENTRY' && error.cause : error;
-    return {
-      output: own.includes('--json') ? JSON.stringify({ failure: { code, message } }, undefined, 2) : undefined,
-      error: `haricot: ${message}${cause instanceof Error ? `\n\n${cause.stack}` : ''}`,
-      exitCode: 2,
-    };
+    const failure = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
+    return failed(failure, error, own.includes('--json'));
   }
+}
+
+function failed({ code, message, location }: Failure, error: unknown, asJson: boolean, note?: string): Outcome {
+  const cause = error instanceof HaricotError ? THROWN_BY_THE_APP.includes(code) && error.cause : error;
+  // Only the frames: the stack begins with the error's message, which may hold a secret.
+  const frames = cause instanceof Error && cause.stack?.match(/^ +at .*$/gm)?.join('\n');
+  const place = location && `  Thrown at ${location.file}:${location.line}`;
+  return {
+    output: asJson ? JSON.stringify({ failure: { code, message, location } }, undefined, 2) : undefined,
+    error: [`haricot: ${message}`, place, frames, note].filter(Boolean).join('\n\n'),
+    exitCode: 2,
+  };
 }
 
 async function dispatch([name, ...args]: string[], appArgs: string[], terminal: Terminal): Promise<Outcome> {
@@ -52,12 +66,20 @@ async function dispatch([name, ...args]: string[], appArgs: string[], terminal: 
   if (operands.length < min) throw usageError(name, verb, 'an argument is missing');
   if (operands.length > max) throw usageError(name, verb, 'there are too many arguments');
 
-  const app = await loadEntry(entry, appArgs);
+  const input = { operands, options, terminal };
+  const guard = new ProcessGuard();
+  let app: LoadedApp | undefined;
   try {
-    const { json, text, exitCode = 0 } = await verb.run(app, { operands, options, terminal });
+    app = await guard.watch(loadEntry(entry, appArgs, guard));
+    const { json, text, exitCode = 0 } = await guard.watch(verb.run(app, input));
     return { output: options.json ? JSON.stringify(json, undefined, 2) : text, exitCode };
+  } catch (error) {
+    // `inspect` masks the app's secrets in the failure, and finds the place of the throw.
+    const { explanation } = await inspect(Promise.reject(error as Error), { args: appArgs });
+    return failed(explanation.failure!, error, options.json === true, await verb.failed?.(entry, explanation, input));
   } finally {
-    await Promise.race([app.close(), setTimeout(CLOSING_MILLIS)]);
+    if (app) await Promise.race([app.close(), setTimeout(CLOSING_MILLIS)]);
+    guard.release();
   }
 }
 

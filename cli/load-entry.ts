@@ -5,14 +5,12 @@ import { setTimeout } from 'node:timers/promises';
 import { pathToFileURL } from 'node:url';
 import { HaricotError, type ApplicationContext } from 'haricot';
 import { captureRun, inspect, type CapturedRun, type Inspection } from 'haricot/explain';
+import { loadFailure } from './load-failure.js';
+import type { ProcessGuard } from './process-guard.js';
 import { findTsx, isTypeScript, nodeCanRun } from './typescript.js';
 
 /** How long an imported entry file with pending work may take to call `run`. */
 const ENTRY_TIMEOUT_MILLIS = 10_000;
-
-const NEEDS_TSX =
-  'Node only strips types. For decorators, enums, or imports that do not name the .ts file, run ' +
-  '`npm install --save-dev tsx`. Otherwise fix the error below.';
 
 /** What an entry file passed to `run`. The command closes every context created from it. */
 export class LoadedApp {
@@ -24,12 +22,13 @@ export class LoadedApp {
     private readonly captured: CapturedRun,
     /** Settles when the entry file has nothing more to do, or has taken too long. */
     private readonly finished: Promise<unknown>,
+    private readonly guard: ProcessGuard,
   ) {}
 
   /** Creates the beans without opening a port. Resolves even if the app cannot start. */
   async inspect(without: readonly string[] = []): Promise<Inspection> {
     const { sources, options } = this.captured;
-    const inspection = await inspect(sources, { ...options, logger: undefined, without });
+    const inspection = await this.guard.watch(inspect(sources, { ...options, logger: undefined, without }));
     this.inspections.push(inspection);
     return inspection;
   }
@@ -55,7 +54,7 @@ export class LoadedApp {
       };
     });
     this.captured.resume(context);
-    await Promise.race([listening, this.finished]);
+    await this.guard.watch(Promise.race([listening, this.finished]));
     return context;
   }
 
@@ -65,7 +64,7 @@ export class LoadedApp {
 }
 
 /** Runs an entry file as `node ENTRY ARGS` would, up to its call of `run` or `secure`. */
-export async function loadEntry(entry: string, args: readonly string[]): Promise<LoadedApp> {
+export async function loadEntry(entry: string, args: readonly string[], guard: ProcessGuard): Promise<LoadedApp> {
   const path = resolve(entry);
   if (!statSync(path, { throwIfNoEntry: false })?.isFile()) {
     throw new HaricotError('INVALID_ENTRY', `there is no file ${entry}`, {
@@ -83,10 +82,7 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
   const nothingLeftToDo = new Promise((resolve) => process.once('beforeExit', resolve));
   const importEntry = async (): Promise<void> => {
     await import(pathToFileURL(path).href).catch((cause: unknown) => {
-      if (cause instanceof HaricotError) throw cause;
-      const action =
-        lacksTsx && isBeyondNode(cause) ? NEEDS_TSX : 'Fix the error below. It is thrown by the code of that file.';
-      throw new HaricotError('INVALID_ENTRY', `${entry} could not be loaded`, { action, cause });
+      throw loadFailure(entry, cause, lacksTsx);
     });
     await setTimeout(ENTRY_TIMEOUT_MILLIS, undefined, { ref: false });
   };
@@ -97,11 +93,5 @@ export async function loadEntry(entry: string, args: readonly string[]): Promise
       action: 'Give the file that starts the app, and not one that only declares its classes.',
     });
   });
-  return new LoadedApp(entry, captured, finished);
-}
-
-/** Whether an import failed in a way that a compiler for TypeScript may avoid. */
-function isBeyondNode(error: unknown): boolean {
-  const { code = '' } = (error ?? {}) as NodeJS.ErrnoException;
-  return error instanceof SyntaxError || /^ERR_(MODULE_NOT_FOUND|UNSUPPORTED_)/.test(code);
+  return new LoadedApp(entry, captured, finished, guard);
 }

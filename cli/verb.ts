@@ -1,3 +1,4 @@
+import type { Explanation } from 'haricot/explain';
 import type { LoadedApp } from './load-entry.js';
 import type { Terminal } from './terminal.js';
 
@@ -14,6 +15,8 @@ export interface Verb {
   readonly options: Readonly<Record<string, VerbOption>>;
   /** A `HaricotError` that it throws is printed, and the exit status is 2. */
   run(app: LoadedApp, input: VerbInput): Promise<VerbResult>;
+  /** Called when the entry file cannot be loaded or `run` throws. What it returns is printed after the error. */
+  failed?(entry: string, explanation: Explanation, input: VerbInput): Promise<string>;
 }
 
 export interface VerbOption {

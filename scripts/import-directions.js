@@ -37,7 +37,7 @@ const LAYERS = {
   'starters/security/jdbc': [...security('web', 'core'), 'starters/data'],
   'starters/security/ldap': security('core'),
   'starters/security/jwt': security('autoconfigure', 'config', 'web', 'core'),
-  'starters/security/inspect': [...security('web', 'core'), 'starters/session', 'starters/web'],
+  'starters/security/inspect': [...security('method', 'web', 'core'), 'starters/session', 'starters/web'],
   'starters/security/test': security('inspect', 'web', 'core'),
   'starters/security/web': [...security('core'), 'starters/session', 'starters/web'],
   'starters/security/method': security('core'),

@@ -5,7 +5,7 @@ import { html, Html } from './html.js';
 
 const STYLES = ['page.css', 'explorer.css'];
 // They are joined into one script, so each may call the functions of those before it.
-const SCRIPTS = ['canvas.js', 'arrow-keys.js', 'explorer.js'];
+const SCRIPTS = ['canvas.js', 'arrow-keys.js', 'search.js', 'explorer.js'];
 
 /** Inlines the page's CSS and script, with a CSP that allows nothing else. The script is included only with a graph. */
 export async function inlineAssets(hasGraph: boolean): Promise<Html> {

@@ -2,10 +2,12 @@ import type { ExplainedBean } from 'haricot/explain';
 import type { BeanIndex } from './bean-index.js';
 import { beanLink, breakable, conditionList, kindBadge, placeOf } from './bean-parts.js';
 import { type Content, html, type Html } from './html.js';
+import { everydayNamesOf } from './search-result.js';
 
 /** The details of one bean, hidden until it is selected. */
 export function beanDetails(bean: ExplainedBean, beans: BeanIndex): Html {
   const configuration = beans.get(bean.declaredIn);
+  const [everydayName] = everydayNamesOf(bean);
   const fact = (name: string, value: Content): Content =>
     value &&
     html`<dt>${name}</dt>
@@ -21,7 +23,7 @@ export function beanDetails(bean: ExplainedBean, beans: BeanIndex): Html {
     <p>${kindBadge(bean, beans)} ${bean.primary && html`<span class="badge">Primary</span>`}</p>
     <h3 tabindex="-1">${breakable(bean.name)}</h3>
     <dl>
-      ${fact('Type', breakable(bean.type))}
+      ${fact('Known as', everydayName && `the ${everydayName}`)} ${fact('Type', breakable(bean.type))}
       ${fact('Also a', bean.types.filter((type) => type !== bean.type).join(', '))} ${fact('Place', placeOf(bean))}
       ${fact('Declared in', configuration && beanLink(configuration, beans))} ${fact('Origin', bean.origin)}
       ${fact('Scope', bean.scope)}

@@ -9,7 +9,7 @@ export function breakable(name: string): Html {
 
 /** A link that selects the bean in the graph. */
 export function beanLink(bean: ExplainedBean, beans: BeanIndex, text = bean.label): Html {
-  return html`<a class="bean ${beans.kindOf(bean)}" href="#bean-${bean.id}">${breakable(text)}</a>`;
+  return html`<a class="bean ${beans.kindOf(bean)}" href="${beans.hrefOf(bean)}">${breakable(text)}</a>`;
 }
 
 export function kindBadge(bean: ExplainedBean, beans: BeanIndex): Html {
@@ -17,7 +17,7 @@ export function kindBadge(bean: ExplainedBean, beans: BeanIndex): Html {
   return html`<span class="badge ${kind}">${KIND_NAMES[kind]}</span>`;
 }
 
-export function placeOf({ location }: ExplainedBean): Html | undefined {
+export function placeOf({ location }: Pick<ExplainedBean, 'location'>): Html | undefined {
   return location && html`<span class="place">${breakable(location.file)}:${location.line}</span>`;
 }
 

@@ -1,10 +1,11 @@
-import type { ExplainedBean, Section } from 'haricot/explain';
+import type { Section } from 'haricot/explain';
 import { beanDetails } from './bean-details.js';
-import { type BeanIndex, KIND_NAMES } from './bean-index.js';
-import { beanLink, breakable, placeOf } from './bean-parts.js';
+import type { BeanIndex } from './bean-index.js';
+import { beanLink, placeOf } from './bean-parts.js';
 import { drawing } from './graph/drawing.js';
 import { overviewGraph, wholeGraph } from './graph/graph.js';
 import { html, type Html } from './html.js';
+import { searchResult } from './search-result.js';
 
 /** The graph with its controls, and the panel beside it. */
 export function explorer(beans: BeanIndex, sections: Section[]): Html {
@@ -35,7 +36,7 @@ export function explorer(beans: BeanIndex, sections: Section[]): Html {
       ${drawing('overview', overview, beans)} ${drawing('all', whole, beans)}
     </div>
     <ul class="legend" aria-label="Legend">
-      ${Object.entries(KIND_NAMES).map(([kind, name]) => html`<li><span class="swatch ${kind}"></span>${name}</li>`)}
+      ${beans.kinds.map(([kind, name]) => html`<li><span class="swatch ${kind}"></span>${name}</li>`)}
       <li><span class="stroke uses"></span>uses</li>
       <li><span class="stroke cause"></span>because of</li>
       <li><span class="stroke declared"></span>declared in</li>
@@ -43,7 +44,7 @@ export function explorer(beans: BeanIndex, sections: Section[]): Html {
     <div id="panel" role="region" aria-label="Details" tabindex="0">
       <p id="found" role="status"></p>
       <ul id="results" class="beans" hidden>
-        ${beans.all.map((bean) => result(bean, beans))}
+        ${beans.all.map((bean) => searchResult(bean, beans))}
       </ul>
       <div id="summary">${summary(beans)}</div>
       <div id="details" hidden>
@@ -52,13 +53,6 @@ export function explorer(beans: BeanIndex, sections: Section[]): Html {
       </div>
     </div>
   </div>`;
-}
-
-function result(bean: ExplainedBean, beans: BeanIndex): Html {
-  const words = [bean.name, bean.label, ...bean.types, bean.location?.file].join(' ').toLowerCase();
-  return html`<li data-id="${bean.id}" data-name="${bean.name.toLowerCase()}" data-words="${words}">
-    ${beanLink(bean, beans)} <span class="place">${breakable(bean.type)}</span>
-  </li>`;
 }
 
 function summary(beans: BeanIndex): Html {

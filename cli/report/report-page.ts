@@ -1,9 +1,11 @@
 import type { Explanation } from 'haricot/explain';
 import type { RouteAudit } from 'haricot/security/inspect';
 import { inlineAssets } from './assets.js';
-import { BeanIndex, KIND_NAMES } from './bean-index.js';
+import { inFragment } from './bean-addresses.js';
+import { BeanIndex } from './bean-index.js';
 import { conditionsTable } from './conditions-table.js';
 import { explorer } from './explorer.js';
+import { failureAlert } from './failure-alert.js';
 import { html, type Html } from './html.js';
 import { routesTable } from './routes-table.js';
 import { sectionTrees } from './section-trees.js';
@@ -28,7 +30,7 @@ interface Part {
 export async function reportPage(report: Report): Promise<string> {
   const { entry, explanation } = report;
   const { failure } = explanation;
-  const beans = new BeanIndex(explanation.beans);
+  const beans = new BeanIndex(explanation.beans, failure?.beans);
   const parts = partsOf(report, beans);
   return html`<!doctype html>
     <html lang="en">
@@ -45,19 +47,18 @@ export async function reportPage(report: Report): Promise<string> {
             <p class="brand">Haricot report</p>
             <h1>${entry}</h1>
           </div>
-          <ul class="counts">
-            ${counts(report, beans)}
-          </ul>
-        </header>
-        <nav aria-label="Sections">${parts.map(({ id, title }) => html`<a href="#${id}">${title}</a>`)}</nav>
-        <main>
           ${
-            failure &&
-            html`<div class="alert">
-              <h2>The app could not start <code>${failure.code}</code></h2>
-              <pre>${failure.message}</pre>
-            </div>`
+            beans.all.length > 0 &&
+            html`<ul class="counts">
+              ${counts(report, beans)}
+            </ul>`
           }
+        </header>
+        <nav aria-label="Sections">
+          ${parts.map(({ id, title }) => html`<a href="#${inFragment(id)}">${title}</a>`)}
+        </nav>
+        <main>
+          ${failure && failureAlert(failure, beans)}
           ${parts.map(
             ({ id, title, body }) =>
               html`<section id="${id}">
@@ -90,7 +91,7 @@ function counts({ routes }: Report, beans: BeanIndex): Html[] {
     html`<li class="${kind}"><b>${number}</b> ${name}</li>`;
   const findings = routes ? routes.routes.filter(({ flags }) => flags.length > 0).length + routes.deadRules.length : 0;
   return [
-    ...Object.entries(KIND_NAMES).map(([kind, name]) =>
+    ...beans.kinds.map(([kind, name]) =>
       count(kind, name, beans.all.filter((bean) => beans.kindOf(bean) === kind).length),
     ),
     ...(findings > 0 ? [count('flag', findings === 1 ? 'Route finding' : 'Route findings', findings)] : []),

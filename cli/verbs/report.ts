@@ -2,31 +2,20 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, relative, resolve } from 'node:path';
 import { HaricotError, type ApplicationContext } from 'haricot';
 import { reportPage, type Report } from '../report/report-page.js';
-import type { Verb } from '../verb.js';
+import type { Verb, VerbInput } from '../verb.js';
 
 const HTTP_TYPES = ['ExpressApplication', 'FilterChainProxy'];
 
 export const report: Verb = {
   usage: 'ENTRY [-o FILE]',
   summary: 'Writes one HTML page with the bean graph, conditions, managers, chains and routes.',
-  help: 'An app that cannot start gets a report too, with its failure. The exit status is then 1.',
+  help: 'An app that cannot start gets a report too, with its failure. The exit status is then 1, or 2 if it cannot be loaded.',
   options: {
     output: { type: 'string', short: 'o', value: 'FILE', description: 'the page to write (report.html)' },
   },
 
   async run(app, { options, terminal }) {
-    const file = String(options.output ?? 'report.html');
-    // A mistake such as `-o app.ts` must not overwrite a source file.
-    if (!/\.html?$/i.test(file)) {
-      throw new HaricotError(
-        'INVALID_COMMAND',
-        `the report is a web page, and ${JSON.stringify(file)} does not end in .html`,
-        {
-          action: 'Give a name such as -o report.html.',
-        },
-      );
-    }
-
+    const file = fileOf(options);
     const { context, explanation } = await app.inspect();
     const servesHttp = explanation.beans.some(({ included, type }) => included && HTTP_TYPES.includes(type));
     const routes = context && servesHttp && (await routesOf(await app.withRoutes(context)));
@@ -41,7 +30,27 @@ export const report: Verb = {
       exitCode: failure ? 1 : 0,
     };
   },
+
+  // The page of an earlier, healthy start must not stay.
+  async failed(entry, explanation, { options }) {
+    const file = fileOf(options);
+    await write(file, await reportPage({ entry: relative('.', resolve(entry)), explanation }));
+    return `Wrote ${file}, with this failure.`;
+  },
 };
+
+function fileOf({ output = 'report.html' }: VerbInput['options']): string {
+  const file = String(output);
+  // A mistake such as `-o app.ts` must not overwrite a source file.
+  if (/\.html?$/i.test(file)) return file;
+  throw new HaricotError(
+    'INVALID_COMMAND',
+    `the report is a web page, and ${JSON.stringify(file)} does not end in .html`,
+    {
+      action: 'Give a name such as -o report.html.',
+    },
+  );
+}
 
 async function routesOf(context: ApplicationContext): Promise<Pick<Report, 'routes' | 'whyNoRoutes'>> {
   // Imported late, as an app that serves no HTTP need not have Express installed.

@@ -21,7 +21,7 @@ export const routes: Verb = {
   },
 };
 
-function auditText({ routes, endpoints = [], deadRules, ok }: RouteAudit, terminal: Terminal): string {
+function auditText({ routes, endpoints = [], guardedMethods, deadRules, ok }: RouteAudit, terminal: Terminal): string {
   const heading = ['Method', 'Path', 'Who', 'Because of'].map((title) => terminal.paint('bold', title));
   const flagged = routes.filter(({ flags }) => flags.length > 0).length;
   const counts = `Routes: ${routes.length}. Flagged: ${flagged}. Rules that can never match: ${deadRules.length}.`;
@@ -31,6 +31,14 @@ function auditText({ routes, endpoints = [], deadRules, ok }: RouteAudit, termin
       'Served by filters',
       endpoints.map(({ endpoint, filter }) => terminal.plain(`${endpoint}  ${filter}`)),
     ),
+    guardedMethods
+      ? terminal.block('Method security', [
+          'The table has the rules for URLs. A handler that calls a guarded method may still deny the caller.',
+          ...terminal.table(
+            guardedMethods.map(({ method, rules }) => [method, rules.join(', ')].map((text) => terminal.plain(text))),
+          ),
+        ])
+      : [],
     terminal.block(
       'Rules that can never match',
       deadRules.flatMap(({ rule, reason }) => [terminal.paint('red', rule), `  ${terminal.plain(reason)}`]),

@@ -13,8 +13,13 @@ export interface Requester {
 
 const LONGEST_LIST = 12;
 
-/** Failures that already tell their path, so that the beans further up add nothing. */
-const traced = new WeakSet<HaricotError>();
+/** Failures that already tell their path, so that the beans further up add nothing, each with the beans that failed. */
+const traced = new WeakMap<HaricotError, readonly BeanDefinition[]>();
+
+/** The bean in whose creation an error happened, or the beans of a cycle. */
+export function failedBeans(error: unknown): readonly BeanDefinition[] {
+  return traced.get(error as HaricotError) ?? [];
+}
 
 function neededBy(point: Requester | undefined): FailureDetail[] {
   if (!point?.consumer) return [];
@@ -88,7 +93,7 @@ export function beanCycle(cycle: readonly BeanDefinition[]): HaricotError {
       ? `Make the method ${method.label} static, so that it does not need its configuration. Or\n${useLazy}`
       : `To break the cycle, ${useLazy}`,
   });
-  traced.add(failure);
+  traced.set(failure, cycle);
   return failure;
 }
 
@@ -125,7 +130,7 @@ export function whileCreating(error: unknown, pathToBean: () => readonly BeanDef
         action: 'Fix the cause. It was thrown by the code of that bean.',
         cause: error,
       });
-  traced.add(failure);
+  traced.set(failure, [bean]);
   return failure;
 }
 

@@ -4,6 +4,7 @@ import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ConditionEvaluation } from '../conditions/condition-report.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { locate, type SourceLocation } from '../errors/source-location.js';
+import { declaredUses } from './declared-uses.js';
 import type { ExplainedBean } from './explanation.js';
 
 /** Haricot's own folder, which is not in node_modules where the package is linked. */
@@ -32,6 +33,8 @@ export function explainBeans(context: ApplicationContext): ExplainedBean[] {
     const { name, type, types, label, primary, scope, configuration } = definition;
     const evaluation = evaluations.get(definition);
     const isAutomatic = context.conditions.autoConfigured.has(definition);
+    const included = evaluation?.included ?? true;
+    const uses = included ? [...context.usesOf(definition), ...declaredUses(definition, context)] : [];
     return {
       id,
       name,
@@ -41,19 +44,21 @@ export function explainBeans(context: ApplicationContext): ExplainedBean[] {
       location: locations[id],
       origin: isAutomatic ? 'auto-configuration' : isInPackage(locations[id]) ? 'framework' : 'app',
       declaredIn: configuration && ids.get(configuration),
-      included: evaluation?.included ?? true,
+      included,
       primary,
       scope,
       conditions: evaluation?.outcomes.map(({ match, reason }) => ({ match, reason })) ?? [],
       skipped: evaluation?.included === false ? skipping(evaluation) : undefined,
-      uses: idsOf(context.usesOf(definition)).filter((used) => used !== id),
+      uses: idsOf(uses).filter((used) => used !== id),
     };
   });
 }
 
-function isInPackage(location: SourceLocation | undefined): boolean {
+/** Whether a place is in Haricot or another dependency, and not in the app. */
+export function isInPackage(location: SourceLocation | undefined): boolean {
   if (!location) return false;
   const { href } = pathToFileURL(resolve(location.file));
-  const inHaricot = href.startsWith(HARICOT) && /^(dist\/)?(src|starters)\//.test(href.slice(HARICOT.length));
+  const inHaricot =
+    href.startsWith(HARICOT) && /^(dist\/)?(src|starters|cli|chunks)\//.test(href.slice(HARICOT.length));
   return inHaricot || location.file.split('/').includes('node_modules');
 }

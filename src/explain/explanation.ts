@@ -24,7 +24,7 @@ export interface ExplainedBean {
   conditions: { match: boolean; reason: string }[];
   /** `because` holds the beans that made it back off, and `with` the configuration that it fell with. */
   skipped?: { reason: string; because: number[]; with?: number };
-  /** The beans that it was given or asked for. */
+  /** The beans that it was given or asked for, and those that its declaration asks for, even if it was never created. */
   uses: number[];
 }
 
@@ -51,5 +51,12 @@ export interface Explanation {
   /** What happened in the start, in order, up to its failure if it failed. Only `inspect` has them. */
   steps: StartStep[];
   /** Why the app could not start. */
-  failure?: { code: string; message: string };
+  failure?: {
+    code: string;
+    message: string;
+    /** The line of the app that threw. */
+    location?: { file: string; line: number };
+    /** The bean whose creation failed, or the beans of a cycle. */
+    beans?: number[];
+  };
 }

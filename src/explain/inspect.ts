@@ -1,3 +1,4 @@
+import type { Awaitable } from '../awaitable.js';
 import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { discoverStarters } from '../context/discover-starters.js';
@@ -8,6 +9,7 @@ import { Logging, type Level, type LogDestination } from '../logging/logging.js'
 import type { Environment } from '../properties/environment.js';
 import { loadEnvironment } from '../properties/load-environment.js';
 import { explainBeans } from './explain-beans.js';
+import { explainFailure } from './explain-failure.js';
 import { explainSteps } from './explain-steps.js';
 import { explain } from './explain.js';
 import type { Explanation } from './explanation.js';
@@ -31,13 +33,18 @@ export interface Inspection extends AsyncDisposable {
 /**
  * Creates an app's singletons and explains them. It starts no `Lifecycle` bean, and so opens no port.
  * For an app that cannot start it resolves too, with the failure and whatever was decided before it.
+ * Give it a promise of the app, and an error in loading the app is such a failure too.
  *
  * @example
  * ```ts
  * await using inspection = await inspect(App, { without: ['users'] });
  * ```
  */
-export async function inspect(app: Source | readonly Source[], options: InspectOptions = {}): Promise<Inspection> {
+export async function inspect(
+  app: Awaitable<Source | readonly Source[]>,
+  options: InspectOptions = {},
+): Promise<Inspection> {
+  const [loaded] = await Promise.allSettled([app]);
   const lines: string[] = [];
   const logger = recording(lines, options.logger);
   const unmatched = new Set(options.without);
@@ -54,15 +61,15 @@ export async function inspect(app: Source | readonly Source[], options: InspectO
   try {
     environment = await loadEnvironment(options);
     const logging = new Logging(environment, logger);
-    const sources = [...[app].flat(), ...(await discoverStarters(environment, logging.logger('haricot')))];
+    const sources = [...[await app].flat(), ...(await discoverStarters(environment, logging.logger('haricot')))];
     const read = (context = readContext(sources, environment, logging, { exclude: options.exclude, veto }, recorder));
     if (unmatched.size === 0) await read.refresh().finally(() => reportProperties(read, logging));
     recorder.stop();
     explanation = unmatched.size === 0 ? await explain(read) : { beans: [], sections: [], log: [], steps: [] };
   } catch (error) {
-    recorder.fail(error);
-    const { code, message } = error instanceof HaricotError ? error : { code: 'UNEXPECTED', message: String(error) };
-    const failure = { code, message: maskSecrets(message, environment) };
+    const cause: unknown = loaded.status === 'rejected' ? loaded.reason : error;
+    recorder.fail(cause);
+    const failure = explainFailure(cause, context, environment);
     explanation = { beans: context ? explainBeans(context) : [], sections: [], log: [], steps: [], failure };
   }
   explanation.log = lines.map((line) => maskSecrets(line, environment));

@@ -43,8 +43,8 @@ export function showView(name) {
   const scaleToWidth = Math.min(1, (canvas.clientWidth - SCROLLBAR) / shownSvg().viewBox.baseVal.width);
   zoomTo(scaleToFit() >= READABLE_SCALE ? scaleToFit() : Math.max(READABLE_SCALE, scaleToWidth));
   canvas.scrollTo(0, 0);
-  const own = shownView().querySelector('.node.own');
-  if (own) reveal(own);
+  const first = shownView().querySelector('.node.failed') ?? shownView().querySelector('.node.own');
+  if (first) reveal(first);
 }
 
 document.getElementById('zoom-in').addEventListener('click', () => zoomTo(scale * 1.25));

@@ -1,9 +1,8 @@
-/* global canvas, document, location, makeTabStop, reveal, shownView, showView, window */
-// Selects and searches. The selection is kept in the URL, so the back button and links to a bean work.
+/* global canvas, document, idAt, location, makeTabStop, matching, reveal, shownView, showView, window */
+// Selects and searches. The selection or the query is kept in the URL, so the back button and links to a bean work.
 
 const byId = (id) => document.getElementById(id);
 const search = byId('search');
-const results = [...byId('results').children];
 let selected;
 
 const nodeOf = (id) => shownView().querySelector(`.node[data-id="${id}"]`);
@@ -40,9 +39,27 @@ function select(id) {
   reveal(nodeOf(id));
 }
 
+/** The kind and the text of a fragment such as `#bean-App.users` or `#search-user`. */
+function parseHash() {
+  const [, kind, text] = /^#(bean|search)-(.+)/.exec(location.hash) ?? [];
+  try {
+    return [kind, kind && decodeURIComponent(text)];
+  } catch {
+    return [kind, text]; // typed by hand, with a bare %
+  }
+}
+
 function followHash() {
-  const id = /^#bean-(\d+)$/.exec(location.hash)?.[1];
-  if (!byId(`about-${id}`)) return select(undefined);
+  const [kind, text] = parseHash();
+  if (!kind) return select(undefined);
+  const id = kind === 'bean' ? idAt(text) : undefined;
+  if (id === undefined) {
+    // A link to a bean that is gone, or that has gained a namesake, offers what comes close and opens nothing.
+    search.value = kind === 'bean' ? text.replace(/(?<=.)@.*/, '') : text;
+    find();
+    if (kind === 'bean') byId('found').prepend(`The link to “${text}” does not name one bean of this app. `);
+    return;
+  }
   const cameFromGraph = canvas.contains(document.activeElement);
   select(id);
   const heading = byId(`about-${id}`).querySelector('h3');
@@ -54,21 +71,31 @@ function followHash() {
 }
 
 function find() {
-  const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-  if (words.length === 0) return select(undefined);
+  const query = search.value.trim();
   selected = undefined;
-  for (const item of results) item.hidden = !words.every((word) => item.dataset.words.includes(word));
-  const isNamed = (item) => item.dataset.name === words.join(' ');
-  const matches = results.filter((item) => !item.hidden).sort((a, b) => isNamed(b) - isNamed(a));
-  byId('results').prepend(...matches);
+  if (!query) {
+    showInPanel('summary');
+    return highlight(undefined);
+  }
+  const matches = matching(query);
+  for (const item of byId('results').children) item.hidden = true;
+  for (const { item } of matches) item.hidden = false;
+  byId('results').prepend(...matches.map(({ item }) => item));
   byId('found').textContent = matches.length === 1 ? '1 bean matches' : `${matches.length || 'No'} beans match`;
   showInPanel('results');
-  highlight(new Set(matches.map((item) => item.dataset.id)));
-  const first = matches.map((item) => nodeOf(item.dataset.id)).find(Boolean);
+  highlight(new Set(matches.map(({ id }) => id)));
+  const first = matches.map(({ id }) => nodeOf(id)).find(Boolean);
   if (first) reveal(first);
+  // On a phone the keyboard covers the lower half, so the field goes to the top, with the results right below it.
+  if (window.matchMedia('(width < 900px)').matches) search.scrollIntoView({ block: 'start' });
 }
 
-search.addEventListener('input', find);
+search.addEventListener('input', () => {
+  find();
+  // One entry in the history for a search, however many keys it took.
+  const method = location.hash.startsWith('#search-') ? 'replaceState' : 'pushState';
+  window.history[method](null, '', `#search-${encodeURIComponent(search.value.toWellFormed())}`);
+});
 search.addEventListener('keydown', (event) => {
   const first = byId('results').querySelector('#results:not([hidden]) > :not([hidden]) a');
   if (!first || !['Enter', 'ArrowDown'].includes(event.key)) return;

@@ -39,7 +39,7 @@ function node({ bean, title, subtitle, width, height, x, y }: Box, beans: BeanIn
   const kind = beans.kindOf(bean);
   return html`<a
     class="node ${kind}"
-    href="#bean-${bean.id}"
+    href="${beans.hrefOf(bean)}"
     data-id="${bean.id}"
     transform="translate(${Math.round(x)} ${Math.round(y)})"
   >
@@ -47,6 +47,7 @@ function node({ bean, title, subtitle, width, height, x, y }: Box, beans: BeanIn
     <rect width="${width}" height="${height}" rx="8" />
     <text x="${BOX_PADDING}" y="19">${title}</text>
     <text class="type" x="${BOX_PADDING}" y="34">${subtitle}</text>
+    ${kind === 'failed' && html`<circle cx="${width}" r="9" /><text class="mark" x="${width}" y="4.5">!</text>`}
   </a>`;
 }
 

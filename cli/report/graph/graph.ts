@@ -17,10 +17,11 @@ export function wholeGraph(beans: BeanIndex): Graph {
   return { beans: beans.all, edges: beans.all.flatMap((bean) => edgesFrom(bean, beans)) };
 }
 
-/** The app's beans, their direct neighbours, what backed off, and the beans that the starters' sections name. */
+/** The app's beans and those that failed, their direct neighbours, what backed off, and the beans that the starters' sections name. */
 export function overviewGraph(beans: BeanIndex, sections: Section[]): Graph {
   const whole = wholeGraph(beans);
   const isOwn = (id: number): boolean => beans.get(id)?.origin === 'app';
+  const hasFailed = (id: number): boolean => beans.kindOf(beans.get(id)!) === 'failed';
   const isLeftOut = (id: number): boolean => !beans.get(id)?.included;
   // A configuration is shown only if it was skipped, and its beans with it.
   const edges = whole.edges.filter(({ kind, to }) => kind !== 'declared' || isLeftOut(to));
@@ -29,9 +30,10 @@ export function overviewGraph(beans: BeanIndex, sections: Section[]): Graph {
   for (const bean of beans.all) {
     const isPlainConfiguration = bean.included && beans.declaredBy(bean).length > 0;
     if (isOwn(bean.id) ? !isPlainConfiguration : beans.kindOf(bean) === 'backed-off') shown.add(bean.id);
+    if (hasFailed(bean.id)) shown.add(bean.id);
   }
   for (const { from, to, kind } of edges) {
-    if (kind === 'cause' || isOwn(from) || isOwn(to)) shown.add(from).add(to);
+    if (kind === 'cause' || [from, to].some((id) => isOwn(id) || hasFailed(id))) shown.add(from).add(to);
   }
   return {
     beans: beans.all.filter(({ id }) => shown.has(id)),

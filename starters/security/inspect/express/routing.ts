@@ -33,21 +33,17 @@ export interface MetLayer {
 /** The real layers of a context's Express app, and the place of security among them. */
 export class Routing {
   readonly app: Application;
-  readonly proxy: FilterChainProxy;
-  readonly #security: RequestHandler;
+  readonly #proxy: FilterChainProxy | undefined;
+  readonly #security: RequestHandler | undefined;
   /** The `Routes` beans of `secure()`, which it mounts within itself. */
   readonly #withinSecurity: Layer[] = [];
   readonly #subApps = new Map<Layer, Layer[] | undefined>();
 
   constructor(context: ApplicationContext, app: Application | undefined) {
-    if (!context.containsBean(FilterChainProxy)) {
-      throw new HaricotError('NO_WEB_SECURITY', 'this app has no security filters', {
-        action: 'Put @EnableWebSecurity() on a configuration class, or import SecurityStarter.',
-      });
-    }
-    this.proxy = context.getBean(FilterChainProxy);
+    this.#proxy = context.containsBean(FilterChainProxy) ? context.getBean(FilterChainProxy) : undefined;
     if (!context.containsBean(SecurityMiddleware)) {
-      this.#security = this.proxy.security;
+      if (!this.#proxy && !app && !context.containsBean(ExpressApplication)) throw noWebSecurity();
+      this.#security = this.#proxy?.security;
       this.app = app ?? context.getBean(ExpressApplication);
       return;
     }
@@ -57,6 +53,16 @@ export class Routing {
       const handle = context.getSingleton(definition) as RequestHandler;
       this.#withinSecurity.push({ name: handle.name, handle, slash: true, match: () => ({ path: '' }) });
     }
+  }
+
+  get hasSecurity(): boolean {
+    return this.#proxy !== undefined;
+  }
+
+  /** Throws for an app without security. */
+  get proxy(): FilterChainProxy {
+    if (!this.#proxy) throw noWebSecurity();
+    return this.#proxy;
   }
 
   get stack(): Layer[] {
@@ -123,6 +129,12 @@ function partTaken(layer: Layer, path: string): string | undefined {
     if (error instanceof URIError) return undefined;
     throw error;
   }
+}
+
+function noWebSecurity(): HaricotError {
+  return new HaricotError('NO_WEB_SECURITY', 'this app has no security filters', {
+    action: 'Put @EnableWebSecurity() on a configuration class, or import SecurityStarter.',
+  });
 }
 
 function outermostApp(security: object): Application {

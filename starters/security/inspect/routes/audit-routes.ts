@@ -1,9 +1,11 @@
 import type { ApplicationContext } from 'haricot';
 import { Routes } from 'haricot/web';
+import { describeRules } from '../../method/method-rules.js';
+import { MethodSecurityInterceptor } from '../../method/method-security-interceptor.js';
 import { rulesOf } from '../../web/authorization/authorization-filter.js';
 import { nameOf } from '../../web/chain/filter.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
-import { descriptionOf } from '../description-of.js';
+import { descriptionOf, parseEndpoint } from '../description-of.js';
 import { pathsOf, Routing } from '../express/routing.js';
 import type { InspectOptions } from '../trace/trace-types.js';
 import { accessAt } from './access-at.js';
@@ -30,7 +32,7 @@ interface Way {
  */
 export async function auditRoutes(context: ApplicationContext, { app }: InspectOptions = {}): Promise<RouteAudit> {
   const routing = new Routing(context, app);
-  const { chains } = routing.proxy;
+  const chains = routing.hasSecurity ? routing.proxy.chains : [];
   const targets = chains
     .flatMap((chain) => [chain, ...rulesOf(chain)])
     .flatMap(({ matcher }) => examples.alternativesOf(matcher))
@@ -41,14 +43,41 @@ export async function auditRoutes(context: ApplicationContext, { app }: InspectO
     audit(routing, route, waysTo(routing, route, targets)),
   );
   const dead = deadRules(chains);
-  const endpoints = chains.flatMap(endpointsOf);
+  const endpoints = chains.flatMap((chain) => endpointsOf(chain, chains));
+  const guardedMethods = guardedMethodsOf(context);
   const ok = dead.length === 0 && routes.every(({ flags }) => flags.length === 0);
-  return { routes, ...(endpoints.length > 0 && { endpoints }), deadRules: dead, ok };
+  return {
+    routes,
+    ...(endpoints.length > 0 && { endpoints }),
+    ...(guardedMethods && { guardedMethods }),
+    deadRules: dead,
+    ok,
+  };
 }
 
-function endpointsOf({ filters, description: chain }: SecurityFilterChain): FilterEndpoint[] {
-  return filters.flatMap((filter) =>
-    (descriptionOf(filter).endpoints ?? []).map((endpoint) => ({ endpoint, filter: nameOf(filter), chain })),
+/** Every chain has a logout filter, for one, but a request reaches it only in the chain that takes its URL. */
+function endpointsOf(chain: SecurityFilterChain, chains: readonly SecurityFilterChain[]): FilterEndpoint[] {
+  const reaches = (method: string, path: string): boolean =>
+    /[*{?]/.test(path) ||
+    accessAt(chains, method, encodeURI(path), false).some((way) => way.chain === chain.description);
+  const isReached = (endpoint: string): boolean => {
+    const requests = parseEndpoint(endpoint);
+    return (
+      requests.length === 0 ||
+      requests.some(({ methods = USUAL_METHODS, path }) => methods.some((method) => reaches(method, path)))
+    );
+  };
+  return chain.filters.flatMap((filter) =>
+    (descriptionOf(filter).endpoints ?? [])
+      .filter(isReached)
+      .map((endpoint) => ({ endpoint, filter: nameOf(filter), chain: chain.description })),
+  );
+}
+
+function guardedMethodsOf(context: ApplicationContext): RouteAudit['guardedMethods'] {
+  if (!context.containsBean(MethodSecurityInterceptor)) return undefined;
+  return [...context.getBean(MethodSecurityInterceptor).guardedClasses].flatMap(([type, methods]) =>
+    methods.map(({ key, rules }) => ({ method: `${type.name}.${String(key)}`, rules: describeRules(rules) })),
   );
 }
 
@@ -105,10 +134,12 @@ function audit(routing: Routing, route: ListedRoute, ways: readonly Way[]): Audi
   return !methods && areAlike ? [{ ...audited[0]!, method: 'ALL' }] : audited;
 }
 
-function accessBy({ proxy }: Routing, { path, prefix }: Way, method: string, varies: boolean): RouteAccess[] {
+function accessBy(routing: Routing, { path, prefix }: Way, method: string, varies: boolean): RouteAccess[] {
+  if (!routing.hasSecurity)
+    return [{ example: path, who: 'everyone', flag: 'no-chain', note: 'the app has no security' }];
   if (prefix === undefined) return [{ example: path, who: 'everyone', flag: 'outside-security' }];
   const url = path.slice(prefix.length) || '/';
-  return accessAt(proxy.chains, method, url, varies).map((access) => ({ example: path, ...access }));
+  return accessAt(routing.proxy.chains, method, url, varies).map((access) => ({ example: path, ...access }));
 }
 
 function distinct(all: readonly RouteAccess[]): RouteAccess[] {

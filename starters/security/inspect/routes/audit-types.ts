@@ -48,6 +48,11 @@ export interface RouteAudit {
   routes: AuditedRoute[];
   /** Absent where no filter has an endpoint. */
   endpoints?: FilterEndpoint[];
+  /**
+   * The methods that may still deny a caller whom a route's rule lets in, such as `Notes.remove`, in the beans created
+   * so far. Absent where method security is not enabled.
+   */
+  guardedMethods?: { method: string; rules: string[] }[];
   deadRules: DeadRule[];
   /** Whether no route has a flag and no rule is dead. */
   ok: boolean;

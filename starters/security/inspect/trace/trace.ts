@@ -33,6 +33,7 @@ const SIDE_EFFECTS =
 export async function trace(context: ApplicationContext, request: TraceRequest): Promise<Trace> {
   let message = messageOf(request);
   const routing = new Routing(context, request.app);
+  const { proxy } = routing;
   const asked = { method: message.method, path: masked(message.path) };
   const first = routing.firstStop(message.method, message.path);
   // A request that a route would take first, or that never meets security, is not sent.
@@ -42,7 +43,7 @@ export async function trace(context: ApplicationContext, request: TraceRequest):
     message = withLogin(message, request.login, message.path.slice(first.prefix.length) || '/', routing);
   }
 
-  const assumedLogins = await assumedLoginsOf(context, routing.proxy.chains, request);
+  const assumedLogins = await assumedLoginsOf(context, proxy.chains, request);
   const used = new Set<PromiseSettledResult<AssumedLogin>>();
   const login: LoginStep[] = [];
   const options: TracedRequestOptions = {
