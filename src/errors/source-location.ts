@@ -15,9 +15,6 @@ export interface SourceLocation {
   readonly line: number;
 }
 
-/** A script that could not be parsed is known only by its URL. */
-type ScriptPlace = Debugger.Location & { url?: string };
-
 type Translator = (place: Omit<Debugger.Location, 'scriptId'>) => SourceLocation;
 
 /** `at name (file:1:2)`, or `at file:1:2`, where the file may have parentheses of its own. */
@@ -34,17 +31,7 @@ export function describeSite({ label, code }: Site): string {
  * That costs nothing until something fails, where a stack trace in each decorator would slow every start.
  */
 export function locate(functions: readonly object[]): (SourceLocation | undefined)[] {
-  return locateWith(functionLocation, functions);
-}
-
-/** Where V8 found a syntax error. For a module, the error's stack does not say. */
-export function locateSyntaxError(error: SyntaxError): SourceLocation | undefined {
-  return locateWith(errorLocation, [error])[0];
-}
-
-function locateWith(find: typeof functionLocation, objects: readonly object[]): (SourceLocation | undefined)[] {
   const handle = Symbol.for('haricot.locating');
-  const expression = `globalThis[Symbol.for('${handle.description}')]`;
   let session: Session | undefined;
   try {
     session = new (process.getBuiltinModule('node:inspector').Session)();
@@ -53,13 +40,12 @@ function locateWith(find: typeof functionLocation, objects: readonly object[]): 
     session.on('Debugger.scriptParsed', ({ params }) => scripts.set(params.scriptId, params));
     ask(session, 'Debugger.enable');
     const translators = new Map<object, Translator>();
-    return objects.map((object) => {
-      Reflect.set(globalThis, handle, object);
-      const objectId = ask<Runtime.EvaluateReturnType>(session!, 'Runtime.evaluate', { expression })?.result.objectId;
-      const place = find(session!, objectId);
-      const script = place && (scripts.get(place.scriptId) ?? place);
+    return functions.map((code) => {
+      Reflect.set(globalThis, handle, code);
+      const place = functionLocation(session!, `globalThis[Symbol.for('${handle.description}')]`);
+      const script = place && scripts.get(place.scriptId);
       if (!script?.url) return undefined;
-      if (!translators.has(script)) translators.set(script, translatorFor({ ...script, url: script.url }));
+      if (!translators.has(script)) translators.set(script, translatorFor(script));
       return translators.get(script)!(place!);
     });
   } catch {
@@ -77,12 +63,8 @@ function ask<T>(session: Session, method: string, parameters?: object): T | unde
   return response;
 }
 
-function errorLocation(session: Session, errorObjectId: string | undefined): ScriptPlace | undefined {
-  return ask<{ exceptionDetails?: ScriptPlace }>(session, 'Runtime.getExceptionDetails', { errorObjectId })
-    ?.exceptionDetails;
-}
-
-function functionLocation(session: Session, objectId: string | undefined): ScriptPlace | undefined {
+function functionLocation(session: Session, expression: string): Debugger.Location | undefined {
+  const objectId = ask<Runtime.EvaluateReturnType>(session, 'Runtime.evaluate', { expression })?.result.objectId;
   const response = ask<Runtime.GetPropertiesReturnType>(session, 'Runtime.getProperties', {
     objectId,
     ownProperties: true,

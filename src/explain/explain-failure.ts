@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { ApplicationContext } from '../context/application-context.js';
 import { failedBeans } from '../errors/creation-failures.js';
 import { HaricotError } from '../errors/haricot-error.js';
-import { locateFrame, locateInFile, locateSyntaxError, type SourceLocation } from '../errors/source-location.js';
+import { locateFrame, locateInFile, type SourceLocation } from '../errors/source-location.js';
 import type { Environment } from '../properties/environment.js';
 import { isInPackage } from './explain-beans.js';
 import type { Explanation } from './explanation.js';
@@ -34,7 +34,7 @@ export function explainFailure(
 
 function placeOfThrow(error: unknown): SourceLocation | undefined {
   if (!(error instanceof Error)) return undefined;
-  const stack = String(error.stack);
+  const stack = error instanceof SyntaxError ? stackWithSource(error) : String(error.stack);
   try {
     const [, module, importer] = MISSING_MODULE.exec(error.message) ?? [];
     if (module && importer) return placeOfImport(module, importer);
@@ -45,8 +45,20 @@ function placeOfThrow(error: unknown): SourceLocation | undefined {
   }
   // Behind an `await`, the stack of one of Haricot's own errors names only whoever started the app.
   const frames = stack.split('\n').filter((frame) => !(error instanceof HaricotError && frame.includes('at async ')));
-  const places = [error instanceof SyntaxError ? locateSyntaxError(error) : undefined, ...frames.map(locateFrame)];
-  return places.find((place) => place && !place.file.startsWith('node:') && !isInPackage(place));
+  return frames.map(locateFrame).find((place) => place && !place.file.startsWith('node:') && !isInPackage(place));
+}
+
+/** Node knows where a module's syntax is wrong, but puts that in the stack only once the error has left a script. */
+function stackWithSource(error: SyntaxError): string {
+  const { stack } = error;
+  try {
+    process.getBuiltinModule('node:vm').runInNewContext('throw error', { error });
+  } catch {
+    // It is the same error.
+  }
+  const decorated = String(error.stack);
+  Reflect.set(error, 'stack', stack);
+  return decorated;
 }
 
 /** Node names the importing file, but not the line. */
