@@ -5,15 +5,16 @@ import { CallSite } from '../errors/call-site.js';
 import { locate, type SourceLocation } from '../errors/source-location.js';
 import { escapeControls } from '../logging/logger.js';
 import type { Environment } from '../properties/environment.js';
+import { classLocation } from './class-location.js';
 import { definitionsIn } from './explain-beans.js';
-import type { ExplainedBean, StartStep } from './explanation.js';
+import type { ExplainedBean, Explanation, StartStep } from './explanation.js';
 import { maskSecrets } from './mask-secrets.js';
-import type { RecordedStep } from './start-recorder.js';
+import type { RecordedStep, StartRecorder } from './start-recorder.js';
 
 /** Turns the recorded steps into plain JSON. There is no context if the start failed before the conditions were decided. */
 export function explainSteps(
-  recorded: readonly RecordedStep[],
-  beans: readonly ExplainedBean[],
+  recorder: StartRecorder,
+  { beans, failure }: Explanation,
   context: ApplicationContext | undefined,
   environment: Environment | undefined,
 ): StartStep[] {
@@ -22,7 +23,7 @@ export function explainSteps(
   const beanOf = (definition: BeanDefinition | undefined): ExplainedBean | undefined =>
     definition && explained.get(definition);
 
-  const steps = withoutRoutine(recorded, ({ definition, parent }) => {
+  const steps = withoutRoutine(recorder.steps, ({ definition, parent }) => {
     const bean = beanOf(definition);
     if (!bean) return true; // an object that only passes through `initializeBean`
     const isConditional = [bean, beanOf(definition!.configuration)].some((each) => each?.conditions.length);
@@ -38,18 +39,24 @@ export function explainSteps(
     typeof source === 'function' && !locations.has(source) ? source : [],
   );
   locate(functions).forEach((location, index) => locations.set(functions[index], location));
+  for (const [code, location] of locations) if (code && location) locations.set(code, classLocation(code, location));
 
-  return outline(steps).map(({ phase, depth, text, source, definition }) => ({
-    phase,
+  const locationOf = (step: RecordedStep): SourceLocation | undefined => {
+    if (step === recorder.failure && failure?.location) return failure.location;
+    return step.source instanceof CallSite ? step.source.locate() : locations.get(step.source);
+  };
+
+  return outline(steps).map(({ step, depth, text }) => ({
+    phase: step.phase,
     depth,
     text: escapeControls(maskSecrets(String(text), environment)),
-    location: source instanceof CallSite ? source.locate() : locations.get(source),
-    bean: beanOf(definition)?.id,
+    location: locationOf(step),
+    bean: beanOf(step.definition)?.id,
   }));
 }
 
 /** Gives each step its depth. Where beans take turns, a step is repeated, so that what follows is below its own parent. */
-function outline(steps: readonly RecordedStep[]): (RecordedStep & { depth: number })[] {
+function outline(steps: readonly RecordedStep[]): { step: RecordedStep; depth: number; text: string }[] {
   const depths = new Map<RecordedStep, number>();
   const path: RecordedStep[] = [];
   return steps.flatMap((step) => {
@@ -60,7 +67,7 @@ function outline(steps: readonly RecordedStep[]): (RecordedStep & { depth: numbe
     return entered.map((each) => {
       const depth = depths.get(each)!;
       path.splice(depth, Infinity, each);
-      return { ...each, depth, text: each === step ? each.text : `Resume: ${each.text}` };
+      return { step: each, depth, text: each === step ? each.text : `Resume: ${each.text}` };
     });
   });
 }

@@ -73,7 +73,7 @@ export async function inspect(
     explanation = { beans: context ? explainBeans(context) : [], sections: [], log: [], steps: [], failure };
   }
   explanation.log = lines.map((line) => maskSecrets(line, environment));
-  explanation.steps = explainSteps(recorder.steps, explanation.beans, context, environment);
+  explanation.steps = explainSteps(recorder, explanation, context, environment);
 
   const close = async (): Promise<void> => await context?.abandon();
   if (explanation.failure || unmatched.size > 0) await close();

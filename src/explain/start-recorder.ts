@@ -27,11 +27,13 @@ const BUILT_IN: readonly unknown[] = [ApplicationContext, Environment, Applicati
 /** Records each step of a start as a sentence, at the moment when it happens. */
 export class StartRecorder implements StartObserver {
   readonly steps: RecordedStep[] = [];
+  /** The step that tells of the error that ended the start. */
+  failure: RecordedStep | undefined;
   /** The steps that have begun and not ended. Beans may be created side by side, so each has a stack of its own. */
   private readonly stacks = new Map<Creation | undefined, RecordedStep[]>([[undefined, []]]);
   private readonly names = new Map<unknown, string>();
   private readonly prototypeCounts = new Map<string, number>();
-  private readonly failures = new Set<unknown>();
+  private readonly failures = new Map<unknown, RecordedStep>();
   private currentCreation = (): Creation | undefined => undefined;
   private autoConfigurations: RecordedStep | undefined;
   private isStopped = false;
@@ -59,7 +61,8 @@ export class StartRecorder implements StartObserver {
   /** Records the error that ended the start, unless it is that of a bean, which is recorded where it happened. */
   fail(error: unknown): void {
     const { phase = 'definitions', source } = this.stackOf(undefined).at(-1) ?? {};
-    if (!this.failures.has(error)) this.add({ phase, text: `The start fails: ${summaryOf(error)}`, source });
+    this.failure =
+      this.failures.get(error) ?? this.add({ phase, text: `The start fails: ${summaryOf(error)}`, source });
     this.stop();
   }
 
@@ -121,10 +124,9 @@ export class StartRecorder implements StartObserver {
     if ('error' in result) {
       // The same error goes on to fail each bean that waits for this one.
       if (this.failures.has(result.error)) return;
-      this.failures.add(result.error);
       const parent = stack.at(-1)!;
       const text = `Creating ${definition.label} fails: ${summaryOf(result.error)}`;
-      this.add({ phase: 'beans', text, source: parent.source, definition, parent });
+      this.failures.set(result.error, this.add({ phase: 'beans', text, source: parent.source, definition, parent }));
     } else if (definition.scope === 'prototype') {
       const name = this.names.get(result.value) ?? this.nameInstance(result.value, definition);
       const text = `${asker?.definition.label ?? 'The caller'} gets ${name}.`;

@@ -35,8 +35,7 @@ export function expectInOrder(steps, starts) {
   }
 }
 
-/** A class is found by its constructor, if it has one. */
-const declares = (name) => new RegExp(`^(constructor\\(|(export )?(abstract )?class ${name}\\b|(async )?${name}\\()`);
+const declares = (name) => new RegExp(`^((export )?(abstract )?class ${name}\\b|(async )?${name}\\()`);
 
 /** For each kind of step, what its line must hold. The first rule that matches counts. */
 const LINES: [RegExp, (...groups: string[]) => RegExp][] = [

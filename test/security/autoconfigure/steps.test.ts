@@ -138,5 +138,6 @@ describe('the steps of security', function () {
     ]);
     expect(last.at(-1)).to.equal(steps.at(-1));
     expect(lineOf(last[0])).to.include('addFilterBefore');
+    expect(lineOf(last[1])).to.equal("throw new Error('no site');");
   });
 });

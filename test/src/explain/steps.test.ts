@@ -179,6 +179,7 @@ describe('the steps of a start', () => {
       const steps = await stepsOf(named('alarm', () => ({}), { annotations: [throwing] }));
       expect(outline(steps).slice(1)).to.deep.equal(['  Read alarm.', '  The start fails: Error: undecided']);
       expect(lineOf(steps[1])).to.include("named('alarm'");
+      expect(lineOf(steps[2])).to.equal("throw new Error('undecided');");
     });
   });
 
