@@ -29,7 +29,7 @@ function auditText({ routes, endpoints = [], guardedMethods, deadRules, ok }: Ro
     routes.length > 0 ? terminal.table([heading, ...routes.flatMap((route) => rowsOf(route, terminal))]) : [],
     terminal.block(
       'Served by filters',
-      endpoints.map(({ endpoint, filter }) => terminal.plain(`${endpoint}  ${filter}`)),
+      terminal.table(endpoints.map(({ endpoint, filter }) => [terminal.plain(endpoint), terminal.plain(filter)])),
     ),
     guardedMethods
       ? terminal.block('Method security', [

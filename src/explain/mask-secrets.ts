@@ -14,13 +14,14 @@ const PASSWORD_IN_URL = /(:\/\/[^\s:/@]*:)[^\s/]+(?=@)/g;
 
 /** What follows a label in a sentence about a bean or a property, as in `App.token: skipped, ...`. */
 const PROSE = /^(skipped, |it is |another type |expected |(undefined|null|missing|true|false)([.,;]?(\s|$)))/;
-/** The last segment of a path, as in the rule `/api/secret: hasRole('ADMIN')`. */
+/** The two halves of a rule such as `/api/secret: hasRole('ADMIN')`. */
 const END_OF_PATH = /\/[\w.~%*-]*$/;
+const ACCESS_RULE = /^[a-z]+([A-Z][a-z]+)*(\(|[,.;:)\]"']*$)/;
 
 /** A shorter value would be found in every other word. */
 const SHORTEST_SECRET = 4;
 /** A value such as `admin` or `password`, which other text may hold by chance. */
-const PLAIN_WORD = /^[a-z]{1,8}$/i;
+const PLAIN_WORD = /^([A-Za-z][a-z]{0,7}|[A-Z]{1,8})$/;
 
 /** Hides what follows a word such as `password:`, the password of a URL, and the values of secret properties. */
 export function maskSecrets(text: string, environment: Environment | undefined): string {
@@ -33,8 +34,8 @@ export function maskSecrets(text: string, environment: Environment | undefined):
 function hideLabelled(text: string): string {
   return text.replace(LABELLED, (whole, label: string, value: string, at: number) => {
     const before = text.slice(Math.max(0, at - 100), at);
-    const isPath = /^[\w-]+: $/.test(label) && END_OF_PATH.test(before);
-    if (isPath || PROSE.test(text.slice(at + label.length))) return label + hideLabelled(value);
+    const isRule = /^[\w-]+: $/.test(label) && END_OF_PATH.test(before) && ACCESS_RULE.test(value);
+    if (isRule || PROSE.test(text.slice(at + label.length))) return whole;
     // In a query, the parameters that follow stay.
     const next = /[?&][\w.-]*$/.test(before) ? (/&[\w.-]+=.*/.exec(value)?.[0] ?? '') : '';
     const quote = /^(["']).*\1$/.exec(value)?.[1] ?? '';

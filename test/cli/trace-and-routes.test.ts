@@ -40,6 +40,20 @@ describe('haricot trace and haricot routes', function () {
     expect(code).to.equal(1);
   });
 
+  it('lists the routes of an app without security as open, and has no trace for it', async () => {
+    write(
+      'open.js',
+      `import { Router } from 'express';
+      import { defineBean, run } from 'haricot';
+      import { Routes, WebStarter } from 'haricot/web';
+      await run([WebStarter, defineBean(Routes, () => Router().get('/hello', () => {}))]);`,
+    );
+    const { stdout, code } = await haricot('routes', 'open.js', '--check');
+    expect(stdout).to.match(/GET +\/hello +everyone .*the app has no security/);
+    expect(code).to.equal(1);
+    expect((await haricot('trace', 'open.js', '/hello')).stderr).to.include('this app has no security filters');
+  });
+
   it('traces a request as the generated user', async () => {
     const { stdout, code } = await haricot('trace', 'app.ts', 'GET /admin', '--as', 'user');
     expect(stdout)

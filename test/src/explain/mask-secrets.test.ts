@@ -33,7 +33,7 @@ describe('maskSecrets', () => {
     ['token=a&b=c', 'token=******'],
     ['token: "unclosed', 'token: ******'],
     ['Authorization: Bearer abc.def was refused', 'Authorization: ****** was refused'],
-    ['/secret: token=abc', '/secret: token=******'],
+    ['read /run/secrets/db_password: hunter2', 'read /run/secrets/db_password: ******'],
   ]) {
     it(`masks ${text}`, async () => expect(await masked(text)).to.equal(expected));
   }
