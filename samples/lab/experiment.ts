@@ -28,7 +28,8 @@ export interface Experiment {
   close(): Promise<void>;
 }
 
-export async function startExperiment(ticked: Ticked, program: Program = programFor(ticked)): Promise<Experiment> {
+export async function startExperiment(ticked: Ticked): Promise<Experiment> {
+  const program = programFor(ticked);
   const log: LogLine[] = [];
   const folder = await realpath(await mkdtemp(join(tmpdir(), 'haricot-lab-')));
   try {

@@ -31,7 +31,8 @@ const EXPORTS = {
 const ROUTES = `
   @Bean(Routes)
   routes() {
-    return Router().get(['/', '/admin', '/api'], (req, res) => res.send('Hello'));
+    const paths = ['/', '/admin', '/api'];
+    return Router().get(paths, (req, res) => res.send('Hello'));
   }`;
 
 const ENCODER = `
@@ -76,13 +77,14 @@ const chain = (links: boolean): string => `
   }`;
 
 const API = `
-  // HttpSecurity is a prototype: this is not the one that chain() gets.
+  // HttpSecurity is a prototype: each chain gets a new one.
   @Bean(SecurityFilterChain, { inject: [HttpSecurity] })
   @Order(1)
   api(http: HttpSecurity) {
     return http
       .securityMatcher('/api/**')
       .authorizeHttpRequests((rules) => rules.anyRequest().authenticated())
+      .sessionManagement((each) => each.sessionCreationPolicy('stateless'))
       .httpBasic()
       .build();
   }`;

@@ -73,13 +73,17 @@ export class Usages {
     if (this.inSecurity.includes(bean)) {
       return bean.types.includes('SecurityFilterChain') ? 'It filters requests.' : 'The login by link uses it.';
     }
-    const consumers = this.own.filter((each) => each.uses.includes(bean.id) && this.useOf(each));
+    const consumers = this.consumersOf(bean).filter((each) => this.useOf(each));
     return consumers.length > 0 ? `It is injected into ${labelsOf(consumers)}.` : undefined;
   }
 
   private whyUnused(bean: ExplainedBean): string {
     if (bean.types.includes('PasswordEncoder')) {
-      return 'Haricot gives it only to the provider that it creates for a user service bean, and it created none.';
+      const consumers = labelsOf(this.consumersOf(bean));
+      return (
+        'Haricot gives it only to the provider that it creates for a user service bean, and it created none.' +
+        (consumers && ` It is injected into ${consumers}, which nothing uses.`)
+      );
     }
     const chosen = this.inGlobalManager.find(({ types }) => HOLDS_USERS.some((type) => types.includes(type)));
     if (chosen && bean.types.includes('AuthenticationManager')) {
@@ -91,6 +95,10 @@ export class Usages {
     if (chosen?.primary) return `The global manager uses ${chosen.label}, because that one is ${PRIMARY}.`;
     const rivals = labelsOf(this.rivalsOf(bean));
     return `${rivals} is a ${bean.type} too, and neither is ${PRIMARY}, so the global manager uses neither.`;
+  }
+
+  private consumersOf(bean: ExplainedBean): ExplainedBean[] {
+    return this.own.filter(({ uses }) => uses.includes(bean.id));
   }
 
   private rivalsOf(bean: ExplainedBean): ExplainedBean[] {

@@ -63,7 +63,8 @@ describe("the lab's page", function () {
     return { held, release };
   }
   async function expectNoResult(page) {
-    const results = '#files *, .rows *, #verdict *, #verdict:not(:empty), #steps *, #start-steps *, #source pre *';
+    const results =
+      '#files *, .rows *, #accounts *, #verdict *, #verdict:not(:empty), #steps *, #start-steps *, #source pre *';
     expect(
       await page.locator(`${results}, #status.good, .unused:visible, #link:visible, #failure:visible`).count(),
     ).to.equal(0);
@@ -312,10 +313,11 @@ describe("the lab's page", function () {
   });
 
   it('gives each of two chains its own HttpSecurity, and sends each its requests', async () => {
-    const page = await open('users,chain');
+    const page = await open('users,chain,links');
     await tick(page, /^A chain for the API/);
     const rows = (await page.locator('#prototypes :is(ins, div).row').allTextContents()).join();
     const numbers = ['chain', 'api'].map((bean) => new RegExp(`App.${bean} gets HttpSecurity #(\\d)`).exec(rows)?.[1]);
+    expect(await page.locator('#log .warn').count()).to.equal(0);
     expect(numbers).to.have.members(['1', '2']);
     expect(await press(page, /HTTP Basic/)).to.include('Logged in as ada');
     expect(await page.innerText('#steps li >> nth=0')).to.include('App.api');

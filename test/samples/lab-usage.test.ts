@@ -1,8 +1,8 @@
 import { expect } from 'chai';
+import { BCryptPasswordEncoder } from 'haricot/security';
 import { auditRoutes } from 'haricot/security/inspect';
 import { startExperiment } from '../../samples/lab/experiment.js';
 import { requestLink, tryLogin } from '../../samples/lab/logins.js';
-import { programFor } from '../../samples/lab/program.js';
 import { SWITCHES, validateTicked } from '../../samples/lab/switches.js';
 import { viewOf } from '../../samples/lab/view.js';
 
@@ -60,12 +60,15 @@ async function exercise({ context, outbox, ticked }, accounts) {
 describe('the lab, for every combination of ticks,', function () {
   this.timeout(600_000);
 
-  // Finding lines of source takes most of a start's time, and no verdict needs them. Without an inspector it is skipped.
+  // Most of the time would go to bcrypt's cost, and to the inspector that finds lines of source. No verdict needs either.
   const { getBuiltinModule } = process;
+  const { encode } = BCryptPasswordEncoder.prototype;
   before(() => {
+    BCryptPasswordEncoder.prototype.encode = (raw) => encode.call(new BCryptPasswordEncoder(4), raw);
     process.getBuiltinModule = (id) => (id === 'node:inspector' ? undefined : getBuiltinModule(id));
   });
   after(() => {
+    BCryptPasswordEncoder.prototype.encode = encode;
     process.getBuiltinModule = getBuiltinModule;
   });
 
@@ -76,9 +79,7 @@ describe('the lab, for every combination of ticks,', function () {
 
   async function checkEach(combinations) {
     for (const ids of combinations) {
-      const program = programFor(new Set(ids));
-      program['app.ts'] = program['app.ts'].replace('BCryptPasswordEncoder()', 'BCryptPasswordEncoder(4)');
-      const experiment = await startExperiment(new Set(ids), program);
+      const experiment = await startExperiment(new Set(ids));
       try {
         await check(ids, experiment);
       } finally {

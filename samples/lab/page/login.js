@@ -1,4 +1,4 @@
-import { element, find, span } from './element.js';
+import { blank, element, fill, find, span } from './element.js';
 import { traceItems } from './login-trace.js';
 import { LatestRequest } from './requests.js';
 
@@ -25,12 +25,13 @@ export function offerLogin(started, restarted) {
   find('#basic').hidden = !view.ticked.includes('api');
   find('#send-link').hidden = !view.ticked.includes('links');
   fillIn(view.accounts.find((account) => account.password) ?? view.accounts[0]);
-  find('#accounts').replaceChildren(...view.accounts.map(accountButton));
+  fill(find('#accounts'), view.accounts.map(accountButton));
   show('', view.failure ? 'The app did not start, so you cannot log in.' : '');
 }
 
 export function clearLogin() {
   requests.cancel();
+  blank(find('#accounts'));
   find('#login fieldset').disabled = true;
   find('#link').hidden = true;
   show('', '');
