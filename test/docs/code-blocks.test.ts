@@ -3,6 +3,7 @@ import { expect } from 'chai';
 import ts from 'typescript';
 import { root } from '../../scripts/set-up.js';
 import { PAGES, read } from './manual.js';
+import { TUTORIALS } from './tutorial-steps.js';
 
 /** Each block as a module beside its page, with blank lines in front so that its lines are the page's. */
 function blocksOf({ path, text }) {
@@ -34,8 +35,10 @@ function errorsIn(blocks) {
 describe("the manual's TypeScript", () => {
   it('compiles, each block as a whole module', function () {
     this.timeout(180_000);
-    const blocks = PAGES.flatMap(blocksOf);
-    expect(blocks).to.have.length(PAGES.flatMap(({ text }) => text.match(/```(ts|typescript)\b/g) ?? []).length);
+    // The blocks of these pages import each other or quote the source. Their own tests compile and run them.
+    const pages = PAGES.filter(({ path }) => ![...TUTORIALS, 'docs/toolchains.md'].includes(path));
+    const blocks = pages.flatMap(blocksOf);
+    expect(blocks).to.have.length(pages.flatMap(({ text }) => text.match(/```(ts|typescript)\b/g) ?? []).length);
 
     // One block is wrong on purpose, so that a compiler that checks nothing cannot pass.
     const wrong = { path: 'wrong.md', text: "```ts\nimport { token } from 'haricot';\ntoken(1);\n```" };

@@ -58,9 +58,9 @@ describe("the manual's links", () => {
 });
 
 describe("the manual's `npm start` lines", () => {
-  it('name samples that exist, except the one that the tutorial writes', () => {
+  it('name samples that exist, except those that the tutorials write', () => {
     const names = PAGES.flatMap(({ text }) => [...text.matchAll(/npm start -- (\w[\w-]*)/g)].map(([, name]) => name));
     const missing = names.filter((name) => !existsSync(join(root, 'samples', name, 'app.ts')));
-    expect(missing).to.deep.equal(['my-app']);
+    expect([...new Set(missing)]).to.have.members(['my-app', 'two-chains']);
   });
 });

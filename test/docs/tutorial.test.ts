@@ -7,46 +7,35 @@ import { FROM_SOURCES, useScratchProject } from '../cli/scratch-project.js';
 import { AppProcess, ON_LOOPBACK } from '../support/app-process.js';
 import { skip } from '../support/skip.js';
 import { read } from './manual.js';
-
-const TUTORIAL = read('docs/tutorial.md');
-const [, SAVED_AS, PROGRAM] = /save this as `(\S+)`:\n\n```ts\n(.*?)```/s.exec(TUTORIAL)!;
-
-/** Each one-line command, with the lines of output that stand right below it. */
-const stepsOf = (page: string) =>
-  [...page.matchAll(/```sh\n(.*)\n```\n(?:\n```text\n([^]*?)\n```)?/g)].map(([, command, shown]) => ({
-    command,
-    words: command.match(/"[^"]*"|'[^']*'|\S+/g)!.map((word) => word.replace(/^["']|["']$/g, '')),
-    shown: shown?.split('\n') ?? [],
-  }));
+import { stepsOf, TUTORIALS, type Step } from './tutorial-steps.js';
 
 function expectInOrder(output: string, shown: string[]) {
   let from = 0;
   for (const line of shown) {
     from = output.indexOf(line, from);
     expect(from, `"${line}" in\n${output}`).to.be.at.least(0);
+    from += line.length;
   }
 }
 
-describe('the tutorial', function () {
-  this.timeout(120_000);
+/** Follows the steps in a copy of the samples. `npm start` and `npx haricot` run from the sources, on a free port. */
+function follow(steps: Step[]) {
   const project = useScratchProject();
+  const saved = new Map<string, string>();
   let app: AppProcess | undefined;
 
-  before(() => {
-    cpSync(join(root, 'samples'), join(project.folder, 'samples'), { recursive: true });
-    project.write(SAVED_AS, PROGRAM);
-  });
+  before(() => cpSync(join(root, 'samples'), join(project.folder, 'samples'), { recursive: true }));
   after(() => app?.stop('SIGKILL'));
 
-  // `npm start` and `npx haricot` run from the sources here, and the app takes a free port.
-  async function outputOf([program, ...args]: string[], test: Mocha.Context) {
+  async function outputOf([program, ...args]: string[], shown: string[], test: Mocha.Context) {
     if (program === 'npm') {
       expect(args[0]).to.equal('start');
       await app?.stop('SIGKILL');
       const entry = `samples/${args[2] ?? 'generated-user'}/app.ts`;
-      const cwd = entry === SAVED_AS ? project.folder : root;
-      app = AppProcess.node([...FROM_SOURCES, entry, ...ON_LOOPBACK], { cwd });
-      await app.url();
+      const cwd = saved.has(entry) ? project.folder : root;
+      app = AppProcess.node([...FROM_SOURCES, entry, ...ON_LOOPBACK, ...args.slice(3)], { cwd });
+      if (shown[0]?.startsWith('Haricot could not start')) expect(await app.ended).to.include({ code: 1 });
+      else await app.url();
       return app.log;
     }
     if (program === 'curl') {
@@ -61,16 +50,64 @@ describe('the tutorial', function () {
     return stdout;
   }
 
-  const inReadme = stepsOf(read('README.md')).filter(({ command }) => command.startsWith('npx haricot'));
-  for (const { command, words, shown } of [...stepsOf(TUTORIAL), ...inReadme]) {
-    it(`is right about \`${command}\``, async function () {
-      expectInOrder(await outputOf(words, this), shown);
+  for (const step of steps) {
+    if (step.kind === 'save') saved.set(step.file, step.content);
+    if (step.kind !== 'command') continue;
+    const files = [...saved];
+    it(`is right about \`${step.command}\``, async function () {
+      for (const [file, content] of files) project.write(file, content);
+      expectInOrder(await outputOf(step.words, step.shown, this), step.shown);
+    });
+  }
+}
+
+describe('the tutorials', function () {
+  this.timeout(180_000);
+
+  for (const page of TUTORIALS) {
+    describe(page, () => {
+      const steps = stepsOf(page);
+      follow(steps);
+
+      it('has no block that is left out here', () => {
+        expect(steps.filter(({ kind }) => kind === 'unknown')).to.deep.equal([]);
+        expect(steps).to.have.length(read(page).match(/```(?!text)\w/g)!.length);
+      });
+
+      for (const step of steps) {
+        if (step.kind !== 'excerpt') continue;
+        it(`quotes ${step.file}`, () => {
+          // The formatter breaks an excerpt's lines anew. `// …` marks what is left out.
+          const squeezed = (code: string) => code.replace(/\s+/g, '');
+          expectInOrder(squeezed(read(step.file)), step.content.split('// …').map(squeezed));
+        });
+      }
     });
   }
 
-  it('has no command or code that is left out here, and the README has one', () => {
-    expect(stepsOf(TUTORIAL)).to.have.length(TUTORIAL.split('```sh').length - 1);
-    expect(TUTORIAL.split('```ts')).to.have.length(2);
-    expect(inReadme[0].shown).not.to.deep.equal([]);
+  describe('have programs that', () => {
+    const project = useScratchProject();
+
+    it('compile after each edit, as `npm start` requires', async () => {
+      const files = new Map<string, string>();
+      const saves = TUTORIALS.flatMap(stepsOf).filter((step) => step.kind === 'save');
+      for (const [version, step] of saves.entries()) {
+        files.set(step.file, step.content);
+        for (const [file, content] of files) project.write(`versions/${version}/${file}`, content);
+      }
+      project.write('tsconfig.json', JSON.stringify({ extends: join(root, 'tsconfig.json'), include: ['versions'] }));
+      const tsc = AppProcess.node([join(root, 'node_modules/typescript/bin/tsc'), '-p', project.folder]);
+      expect(await tsc.succeeded()).to.equal('');
+    });
+  });
+});
+
+describe('the README', function () {
+  this.timeout(120_000);
+  const commands = stepsOf('README.md').filter((step) => step.kind === 'command' && step.words[1] === 'haricot');
+  follow(commands);
+
+  it('shows the output of a command', () => {
+    expect(commands[0]).to.have.property('shown').with.length.above(0);
   });
 });
