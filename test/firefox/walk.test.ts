@@ -52,7 +52,7 @@ describe('a walk in Firefox', function () {
     expect(await tab.valueOf('location.href')).to.equal(`${url}/login`);
   });
 
-  it('replaces the generated user in the lab, breaks the start, and goes back', async () => {
+  it('replaces the generated user in the lab, replays and breaks the start, and goes back', async () => {
     const { tab } = firefox;
     const settled = () => tab.text('main[aria-busy=false]');
     async function tick(label: string) {
@@ -66,8 +66,13 @@ describe('a walk in Firefox', function () {
 
     await tick('A user service');
     await tab.text('#conditions ins', 'App.users');
-    await tab.click('button', 'Log in');
+    await tab.click('button', 'Try ada');
     await tab.text('#verdict', 'Logged in as ada');
+    await tab.click('button', 'Copy');
+    await tab.text('#files', 'Copied');
+    await tab.click('button', 'Next step');
+    await tab.text('#position', 'Step 2 of');
+    await tab.text('#source pre', 'class ');
     await expectToFit('lab');
 
     await tick('A second user service');
@@ -91,6 +96,8 @@ describe('a walk in Firefox', function () {
 
     await tab.type(`/httpSecurity${ENTER}`);
     await tab.text('article', 'prototype');
+    await tab.back();
+    await tab.text('#results', 'httpSecurity');
     await tab.back();
     await tab.text('article', 'UserDetailsServiceAutoConfiguration');
     expect(await tab.text('#routes')).to.match(/GET\s+\/hello\s+authenticated/);
