@@ -58,6 +58,8 @@ export class Wording {
     const { failure } = this.explanation;
     if (!failure) return [];
     const [first, ...rest] = failure.message.split('\n').map((line) => this.terminal.plain(line));
+    const { location } = failure;
+    if (location) rest.push(this.terminal.plain(`  Thrown at ${location.file}:${location.line}`));
     return [this.terminal.paint('red', `${title}: ${first}`), ...rest, `  (${failure.code})`];
   }
 }

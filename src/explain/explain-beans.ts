@@ -4,6 +4,7 @@ import type { BeanDefinition } from '../definitions/bean-definition.js';
 import type { ConditionEvaluation } from '../conditions/condition-report.js';
 import type { ApplicationContext } from '../context/application-context.js';
 import { locate, type SourceLocation } from '../errors/source-location.js';
+import { classLocation } from './class-location.js';
 import { declaredUses } from './declared-uses.js';
 import type { ExplainedBean } from './explanation.js';
 
@@ -22,7 +23,9 @@ export function explainBeans(context: ApplicationContext): ExplainedBean[] {
   const ids = new Map<BeanDefinition, number>(all.map((definition, id) => [definition, id]));
   const idsOf = (beans: Iterable<BeanDefinition>): number[] => [...new Set(beans)].flatMap((b) => ids.get(b) ?? []);
   const evaluations = new Map(context.conditions.evaluations.map((each) => [each.definition, each]));
-  const locations = locate(all.map(({ code }) => code));
+  const locations = locate(all.map(({ code }) => code)).map(
+    (location, id) => location && classLocation(all[id]!.code, location),
+  );
 
   const skipping = ({ reason, outcomes, skippedWith }: ConditionEvaluation): ExplainedBean['skipped'] => {
     const decisive = (skippedWith ? evaluations.get(skippedWith)?.outcomes : outcomes)?.at(-1);
