@@ -1,6 +1,7 @@
-import { Bean, Configuration, Order, SectionContributor } from 'haricot';
+import { Bean, Configuration, Import, Order, SectionContributor } from 'haricot';
 import { SessionTypes } from 'haricot/session';
 import { ErrorHandler, Middleware } from 'haricot/web';
+import { HttpBasicProperties } from '../config/security-properties.js';
 import { PassportUserToken } from '../core/authentication/passport-user-token.js';
 import { RememberMeAuthenticationToken } from '../core/authentication/trust.js';
 import { SwitchUserAuthenticationToken } from '../core/authentication/switch-user-authentication-token.js';
@@ -13,6 +14,7 @@ import { AuthenticationConfiguration } from './authentication-configuration.js';
 
 /** Hands security to the web and session starters and to `haricot explain`, as the beans that they look for. */
 @Configuration()
+@Import(HttpBasicProperties)
 export class SecurityFilterConfiguration {
   @Bean(Middleware, { inject: [FilterChainProxy] })
   @Order(-100)

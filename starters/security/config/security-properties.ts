@@ -9,6 +9,7 @@ export class UserProperties {
 }
 
 /** The properties under `security.http-basic`. */
+@ConfigurationProperties('security.http-basic')
 export class HttpBasicProperties {
   /** How long HTTP Basic remembers that a password matched its stored hash. With 0, every request is hashed. */
   @Property({ unit: 's', min: 0, max: 3_600_000 }) cacheTime = Duration.parse('1m');
@@ -18,7 +19,6 @@ export class HttpBasicProperties {
 @ConfigurationProperties('security')
 export class SecurityProperties {
   user = new UserProperties();
-  httpBasic = new HttpBasicProperties();
   /** Whether a security warning at start-up stops the app. */
   failOnWarning = false;
   /** Patterns of paths that something other than an Express route serves, such as a WebSocket server. */

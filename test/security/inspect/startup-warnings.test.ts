@@ -5,6 +5,7 @@ import { expect } from 'chai';
 import express, { Router } from 'express';
 import fc from 'fast-check';
 import { defineBean, Lifecycle } from 'haricot';
+import { OneTimeTokenStarter } from 'haricot/ott';
 import {
   HttpSecurity,
   HttpSessionSecurityContextRepository,
@@ -172,6 +173,16 @@ describe('the warnings at start-up', () => {
       }
       const warning = await said(appOf(staff()).withBean(WebSecurityConfigurerAdapter, () => new Adapter()));
       expect(linesNamedBy(warning)).to.include('http.httpBasic();');
+    });
+
+    it('say nothing of two chains whose different logins have the same users', async () => {
+      const area = (http) =>
+        locked(http.securityMatcher('/staff/**')).formLogin((form) => form.loginPage('/staff/login').permitAll());
+      const links = (http) =>
+        locked(http)
+          .formLogin()
+          .oneTimeTokenLogin((ott) => ott.tokenGenerationSuccessHandler(() => {}));
+      expect(await said(appOf(staff(), area, links).withConfiguration(OneTimeTokenStarter))).to.equal('');
     });
 
     it('name two chains with different users and one session login', async () => {

@@ -13,7 +13,7 @@ import {
   type AuthenticationDetailsSourceLike,
 } from '../../web/login/authentication-details.js';
 import { API_CLIENT } from '../../web/matchers/header-request-matchers.js';
-import { SecurityProperties } from '../security-properties.js';
+import { HttpBasicProperties } from '../security-properties.js';
 import { AbstractHttpConfigurer } from './abstract-http-configurer.js';
 import { ExceptionHandlingConfigurer } from './exception-handling-configurer.js';
 import type { HttpSecurity } from './http-security.js';
@@ -57,8 +57,8 @@ export class HttpBasicConfigurer extends AbstractHttpConfigurer {
   }
 
   override async configure(http: HttpSecurity): Promise<void> {
-    const properties = await http.context.getBeanProvider(SecurityProperties).getIfAvailable();
-    const { millis } = (properties ?? new SecurityProperties()).httpBasic.cacheTime;
+    const properties = await http.context.getBeanProvider(HttpBasicProperties).getIfAvailable();
+    const { millis } = (properties ?? new HttpBasicProperties()).cacheTime;
     const cache = millis > 0 ? new PasswordCache(millis) : undefined;
     await this.addFilter(new BasicAuthenticationFilter(this.#entryPoint!, this.#detailsSource, cache));
   }

@@ -1,6 +1,7 @@
 import { decidersOf } from '../../core/authentication/authentication-manager-delegator.js';
 import { AuthenticationManager } from '../../core/authentication/authentication-manager.js';
 import { DaoAuthenticationProvider } from '../../core/authentication/dao-authentication-provider.js';
+import type { Describable } from '../../core/self-description.js';
 import { BasicAuthenticationFilter } from '../../web/basic/basic-authentication-filter.js';
 import { whereDeclared } from '../../web/chain/declared-at.js';
 import type { SecurityFilterChain } from '../../web/chain/security-filter-chain.js';
@@ -59,5 +60,11 @@ function readsSessionLogin(chain: SecurityFilterChain): boolean {
 async function userSourcesOf(chain: SecurityFilterChain): Promise<object[]> {
   const managers = new Set([chain.getSharedObject(AuthenticationManager)!, ...managersInUse(chain)]);
   const deciders = (await Promise.all([...managers].map(decidersOf))).flat();
-  return deciders.map((each) => (each instanceof DaoAuthenticationProvider ? each.userDetailsService : each));
+  return deciders.map(usersBehind);
+}
+
+function usersBehind(decider: object): object {
+  if (decider instanceof DaoAuthenticationProvider) return decider.userDetailsService;
+  const parts = (decider as Describable).describe?.().parts;
+  return parts?.find(({ contract }) => contract === 'UserDetailsService')?.object ?? decider;
 }
