@@ -75,7 +75,7 @@ export async function startContext(
   }
 }
 
-/** The first phase of a start: every condition is decided, and no bean is created. */
+/** @internal The first phase of a start: every condition is decided, and no bean is created. */
 export function readContext(
   sources: readonly Source[],
   environment: Environment,
