@@ -26,6 +26,8 @@ const ROW = {
   expired: 0,
   content: `{"version":1,"principal":"Ada","values":[["authentication",${JSON.stringify(LOGIN)}]]}`,
 };
+/** A new login also stores its time. A session without it, as above, must still be read. */
+const LOGIN_TIME = /\[1,\d{13}\]/;
 const VALUES = {
   '[1,[{"@number":"NaN"},{"@bigint":"7"},{"@buffer":"AP8="}]]': [NaN, 7n, Buffer.from([0, 255])],
   '[1,{"@map":[["a",{"@set":[1]}]]}]': new Map([['a', new Set([1])]]),
@@ -52,8 +54,9 @@ describe('the stored form in Redis', () => {
       // A login also leaves one-time values for a few seconds, in case it is submitted twice.
       expect((await client.keys('*')).filter((key) => !key.startsWith('shop:once:'))).to.have.members(keys);
       for (const key of keys) expect(await client.pTTL(key)).to.be.within(1, 1_800_000);
-      const { accessed, ...fields } = await client.hGetAll(keys[1]);
+      const { accessed, ':loginTime': loginTime, ...fields } = await client.hGetAll(keys[1]);
       expect(fields).to.eql(HASH);
+      expect(loginTime).to.match(LOGIN_TIME);
 
       await client.hSet(`shop:session:${ID}`, { ...HASH, accessed });
       expect(await greeting(browser())).to.equal('Ada since 1970');
@@ -87,7 +90,9 @@ describe('the stored form in a database', () => {
       const id = await logIn(browser());
       const [row] = await table().where({ id });
       const times = { accessed_at: row.accessed_at, expires_at: row.accessed_at + 1_800_000, revision: row.revision };
-      expect(row).to.eql({ id, ...ROW, ...times });
+      const [loginTime] = LOGIN_TIME.exec(row.content);
+      const content = ROW.content.replace(/\]\}$/, `,["loginTime","${loginTime}"]]}`);
+      expect(row).to.eql({ id, ...ROW, content, ...times });
 
       await table().insert({ id: ID, ...ROW, ...times });
       expect(await greeting(browser())).to.equal('Ada since 1970');

@@ -1,6 +1,6 @@
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect } from 'chai';
-import { build } from 'vite';
 import { root } from '../../scripts/set-up.js';
 import { read } from '../docs/manual.js';
 import { AppProcess, ON_LOOPBACK } from '../support/app-process.js';
@@ -69,7 +69,9 @@ describe("the manual's project set-up", function () {
     const file = 'test/app.test.ts';
     project.write(file, FILES[file].replace("from 'vitest'", "from 'node:test'"));
     await shell('tsc').succeeded();
-    await build({ root: project.path(), logLevel: 'error', build: { ssr: file, outDir: 'vite' } });
+    // In a process of its own, as Vite sets NODE_ENV to production, which later tests would inherit.
+    const vite = join(root, 'node_modules', 'vite', 'bin', 'vite.js');
+    execFileSync(process.execPath, [vite, 'build', '--ssr', file, '--outDir', 'vite'], { cwd: project.path() });
     expect(await shell('node --test-reporter=tap vite/app.test.js').succeeded()).to.include('# pass 1');
   });
 });
