@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { createTableIfAbsent, type DataSource } from 'haricot/data';
 
 const TABLE = 'haricot_remember_me_cutoffs';
@@ -36,5 +36,5 @@ export class SignedCookieCutoffs {
 }
 
 function keyOf(email: string): Pick<Row, 'email_hash'> {
-  return { email_hash: createHash('sha256').update(email).digest('hex') };
+  return { email_hash: hash('sha256', email) };
 }

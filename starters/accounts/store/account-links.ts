@@ -1,4 +1,4 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { hash, randomBytes } from 'node:crypto';
 import { createTableIfAbsent, type DataSource } from 'haricot/data';
 import type { Account, AccountStore } from './account-store.js';
 import { exactText, isStorable } from './exact-text.js';
@@ -72,7 +72,7 @@ export class AccountLinks {
     await this.#delete(await this.#dataSource<Row>(LINKS).where('expires_at', '<=', Date.now()).limit(SWEEP_SIZE));
     const token = randomBytes(32).toString('base64url');
     await this.#dataSource<Row>(LINKS).insert({
-      token_hash: sha256(token),
+      token_hash: hash('sha256', token),
       email,
       purpose,
       fingerprint: fingerprintOf(account),
@@ -88,7 +88,7 @@ export class AccountLinks {
   async peek<P extends LinkPurpose>(purpose: P, token: unknown): Promise<Link<P> | undefined> {
     if (typeof token !== 'string') return undefined;
     const row = await this.#dataSource<Row>(LINKS)
-      .where({ token_hash: sha256(token), purpose })
+      .where({ token_hash: hash('sha256', token), purpose })
       .first();
     if (!row || !isLive(row)) return undefined;
     const account = await this.#accounts.find(row.email);
@@ -99,7 +99,7 @@ export class AccountLinks {
   /** Spends a link. Of several callers, in any processes, only one gets it. */
   async consume<P extends LinkPurpose>(purpose: P, token: unknown): Promise<Link<P> | undefined> {
     const link = await this.peek(purpose, token);
-    return link && (await this.#delete([{ token_hash: sha256(token as string) }])) > 0 ? link : undefined;
+    return link && (await this.#delete([{ token_hash: hash('sha256', token as string) }])) > 0 ? link : undefined;
   }
 
   /**
@@ -147,9 +147,8 @@ function isLive(row: Row): boolean {
 }
 
 function fingerprintOf(account: Account | undefined): string {
-  return sha256(JSON.stringify(account ? [account.email, account.passwordHash, account.enabled, account.version] : []));
-}
-
-function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
+  return hash(
+    'sha256',
+    JSON.stringify(account ? [account.email, account.passwordHash, account.enabled, account.version] : []),
+  );
 }

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Request } from 'express';
 import {
   AccessDeniedException,
@@ -13,7 +14,6 @@ import type { AccountOverview } from './account-views.js';
 import type { Endpoints } from './accounts-filter.js';
 import { requestEmailChange } from './email-change.js';
 import { FormProblem } from './form-fields.js';
-import { sha256 } from './link-page.js';
 import type { PageExchange } from './page-exchange.js';
 import type { PageServices } from './page-services.js';
 import { type Notice, PATHS } from './paths.js';
@@ -134,5 +134,5 @@ export function accountEndpoints(services: PageServices, users: UserDetailsServi
 }
 
 function handleOf(sessionId: string): string {
-  return sha256(`session handle ${sessionId}`).slice(0, 24);
+  return hash('sha256', `session handle ${sessionId}`).slice(0, 24);
 }

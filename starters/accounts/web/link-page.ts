@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { httpSessionOf } from 'haricot/session';
 import type { Link, LinkPurpose } from '../store/account-links.js';
 import type { AccountViewModel, View } from './account-views.js';
@@ -72,7 +72,7 @@ export function linkEndpoints<P extends LinkPurpose>(services: PageServices, act
         (model) => view(exchange, exchange.fields.token, model),
         async () => {
           // The second half of a double click waits for the result of the first.
-          await exchange.exclusively(sha256(exchange.fields.token), () => spend(exchange));
+          await exchange.exclusively(hash('sha256', exchange.fields.token), () => spend(exchange));
           exchange.finish(notice);
         },
       ),
@@ -82,9 +82,5 @@ export function linkEndpoints<P extends LinkPurpose>(services: PageServices, act
 /** Names this browser's use of a link. A change of address ends the session, so there the IP address stands for it. */
 export function repeatKeyOf({ req, fields }: PageExchange, purpose: LinkPurpose): string {
   const browser = (purpose !== 'change-email' && httpSessionOf(req).id) || req.ip;
-  return `accounts ${sha256(`${purpose} ${browser} ${fields.token}`)}`;
-}
-
-export function sha256(text: string): string {
-  return createHash('sha256').update(text).digest('hex');
+  return `accounts ${hash('sha256', `${purpose} ${browser} ${fields.token}`)}`;
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { Throttle } from 'haricot/security';
 import type { OneTimeValues } from 'haricot/session';
 import type { AccountEditor } from '../account-editor.js';
@@ -29,7 +29,7 @@ export class PageServices {
   async countMail({ req }: PageExchange, kind: string, email: string): Promise<void> {
     const { mailsPerRecipient: perAccount, mailsPerClient: perAddress } = this.properties;
     // A throttle ignores accents. Requests for a look-alike would use up the owner's mails and send the owner no link.
-    const recipient = createHash('sha256').update(email).digest('hex');
+    const recipient = hash('sha256', email);
     await new Throttle(`${kind} mails`, { perAccount, perAddress, windowSeconds: WINDOW_SECONDS }).count(
       req,
       recipient,
